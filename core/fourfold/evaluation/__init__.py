@@ -1,0 +1,1 @@
+"""Exact evaluation: scheme → outcomes → method → limits → summation → result."""

@@ -1,0 +1,1 @@
+"""Reading studies and subjects from files: bytes → rows → columns → counts."""

@@ -1,0 +1,81 @@
+"""Counts as people and spreadsheets write them: 4, 4.0, 4,0, 11,034, 11.034, 11 034, 1e+05."""
+
+import math
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from fourfold._checks import COUNT_LIMIT
+
+# Marks of a missing value that cannot be a category, and further ones that cannot be a count.
+MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "."}
+_NO_COUNT = MISSING | {"-", "--", "–", "—", "?", "nr", "n.a.", "none", "missing"}
+
+_OTHER_MARK = {".": ",", ",": "."}
+_SPACES = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009'’", " ") | {"−": "-"})
+
+
+def _numeral(decimal: str) -> re.Pattern[str]:
+    mark = re.escape(_OTHER_MARK[decimal])
+    whole = rf"\d+|[1-9]\d{{0,2}}(?P<mark>[ {mark}])(?:\d{{2,3}}(?P=mark))*\d{{3}}"
+    return re.compile(rf"[+-]?(?:{whole})(?:\{decimal}\d*)?(?:[eE][+-]?\d{{1,3}})?", re.ASCII)
+
+
+_NUMERALS = {decimal: _numeral(decimal) for decimal in _OTHER_MARK}
+
+
+def _readings(text: str) -> dict[str, Decimal]:
+    """The text's value under each decimal mark that it makes sense with."""
+    text = text.translate(_SPACES)
+    return {
+        decimal: Decimal(re.sub(f"[ {_OTHER_MARK[decimal]}]", "", text).replace(",", "."))
+        for decimal, numeral in _NUMERALS.items()
+        if numeral.fullmatch(text)
+    }
+
+
+def decimal_mark(texts: Iterable[str], delimiter: str | None) -> str | None:
+    """The decimal mark that a file's counts show it to use, if they agree on one.
+
+    "4,0" shows a comma. So does "11.034", as a count is whole. "1.000" shows nothing.
+    """
+    shown, comma_grouped = set(), False
+    for text in {text for text in texts if not text.isdigit()}:
+        whole = [mark for mark, value in _readings(text).items() if value == int(value)]
+        if len(whole) == 1 and not (
+            delimiter == "," and re.fullmatch(r"\d+\.\d{3}", text) and whole == [","]
+        ):
+            shown.add(whole[0])
+        comma_grouped |= delimiter == "," and len(whole) == 2 and "," in text
+    if not shown and comma_grouped:  # where commas part the cells, they are not decimal marks
+        return "."
+    return shown.pop() if len(shown) == 1 else None
+
+
+def as_count(text: str, decimal: str | None, delimiter: str | None = None) -> float:
+    """The count that a cell holds; NaN if missing. ValueError says why it holds none."""
+    if text.isascii() and text.isdigit() and len(text) < 16:
+        return float(text)
+    if text.casefold() in _NO_COUNT:
+        return math.nan
+    readings = _readings(text)
+    if not readings:
+        raise ValueError("is not a number")
+    values = {readings[decimal]} if decimal in readings else set(readings.values())
+    if len(values) > 1:
+        whole = {value for value in values if value == int(value)}
+        if len(whole) > 1 or (delimiter == "," and "." in text):
+            choices = " or ".join(f"{value.normalize():f}" for value in sorted(values))
+            raise ValueError(
+                f"could be {choices}; say which mark is the decimal one with --decimal "
+                "(in Python, decimal=)"
+            )
+        values = whole
+    (value,) = values
+    if value < 0:
+        raise ValueError("is negative; a count is 0 or more")
+    if value != int(value):
+        raise ValueError("is not a whole number; a count is of whole subjects")
+    if value >= COUNT_LIMIT:
+        raise ValueError("is too large; a count must be under 2**53")
+    return float(abs(value))
