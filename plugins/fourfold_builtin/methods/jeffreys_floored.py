@@ -1,0 +1,75 @@
+"""The credible intervals as Shi (2020) simulated them, with a floor under the cells."""
+
+import fourfold as ff
+from fourfold_builtin.methods.jeffreys import ADJUSTED
+from fourfold_builtin.numerics import floored
+from fourfold_builtin.numerics.arrays import DIFFERENCE, Limits, from_log, within
+
+_SHI = "Shi, 2020"
+_JEFFREYS = (0.5, 0.5, 0.5, 0.5)
+
+
+@ff.method("jeffreys-floored", "RD", reference=_SHI)
+def floored_difference(table: ff.Table, alpha: float) -> Limits:
+    """As `jeffreys`, with each cell's posterior count N·p raised to at least ½.
+
+    The limits come from a fixed lattice rule, and are good to about 1% of the interval's width.
+
+    Zero cells: no special rule; the whole range for a table with no subjects.
+    """
+    return within(DIFFERENCE, *floored.limits(table, alpha, floored.difference, _JEFFREYS))
+
+
+@ff.method("jeffreys-floored", "RR", reference=_SHI)
+def floored_risk_ratio(table: ff.Table, alpha: float) -> Limits:
+    """As `jeffreys`, with each cell's posterior count N·p raised to at least ½.
+
+    The limits come from a fixed lattice rule, and are good to about 1% of the interval's width.
+
+    Zero cells: no special rule; the whole range for a table with no subjects.
+    """
+    return from_log(floored.limits(table, alpha, floored.log_risk_ratio, _JEFFREYS))
+
+
+@ff.method("jeffreys-floored", "OR", reference=_SHI)
+def floored_odds_ratio(table: ff.Table, alpha: float) -> Limits:
+    """As `jeffreys`, with each cell's posterior count N·p raised to at least ½.
+
+    The limits come from a fixed lattice rule, and are good to about 1% of the interval's width.
+
+    Zero cells: no special rule; the whole range for a table with no subjects.
+    """
+    return from_log(floored.limits(table, alpha, floored.log_odds_ratio, _JEFFREYS))
+
+
+@ff.method("adjusted-jeffreys-floored", "RD", reference=_SHI)
+def adjusted_difference(table: ff.Table, alpha: float) -> Limits:
+    """As `adjusted-jeffreys`, with each cell's posterior count N·p raised to at least ½.
+
+    The limits come from a fixed lattice rule, and are good to about 1% of the interval's width.
+
+    Zero cells: no special rule; the whole range for a table with no subjects.
+    """
+    return within(DIFFERENCE, *floored.limits(table, alpha, floored.difference, ADJUSTED))
+
+
+@ff.method("adjusted-jeffreys-floored", "RR", reference=_SHI)
+def adjusted_risk_ratio(table: ff.Table, alpha: float) -> Limits:
+    """As `adjusted-jeffreys`, with each cell's posterior count N·p raised to at least ½.
+
+    The limits come from a fixed lattice rule, and are good to about 1% of the interval's width.
+
+    Zero cells: no special rule; the whole range for a table with no subjects.
+    """
+    return from_log(floored.limits(table, alpha, floored.log_risk_ratio, ADJUSTED))
+
+
+@ff.method("adjusted-jeffreys-floored", "OR", reference=_SHI)
+def adjusted_odds_ratio(table: ff.Table, alpha: float) -> Limits:
+    """As `adjusted-jeffreys`, with each cell's posterior count N·p raised to at least ½.
+
+    The limits come from a fixed lattice rule, and are good to about 1% of the interval's width.
+
+    Zero cells: no special rule; the whole range for a table with no subjects.
+    """
+    return from_log(floored.limits(table, alpha, floored.log_odds_ratio, ADJUSTED))

@@ -1,0 +1,72 @@
+"""An estimate plus or minus z standard errors, on counts that a method may have adjusted."""
+
+from typing import Any
+
+import numpy as np
+
+import fourfold as ff
+from fourfold_builtin.numerics.arrays import (
+    DIFFERENCE,
+    RATIO,
+    UNIT,
+    Floats,
+    Limits,
+    normal_quantile,
+    quiet,
+    within,
+)
+
+
+@quiet
+def proportion(x: Floats, n: Floats, alpha: float, correction: Any = 0) -> Limits:
+    half = normal_quantile(alpha) * np.sqrt(x * (n - x) / n**3) + correction
+    return within(UNIT, x / n - half, x / n + half)
+
+
+@quiet
+def difference(table: ff.Table, alpha: float, correction: Any = 0, lost: int = 0) -> Limits:
+    """`lost` is taken from each group's size in the divisor of its variance."""
+    (a, b, c, d), n1, n2 = table.cells, table.n1, table.n2
+    variance = a * b / (n1**2 * (n1 - lost)) + c * d / (n2**2 * (n2 - lost))
+    estimate, half = a / n1 - c / n2, normal_quantile(alpha) * np.sqrt(variance) + correction
+    return within(DIFFERENCE, estimate - half, estimate + half)
+
+
+@quiet
+def risk_ratio_moments(table: ff.Table) -> tuple[Floats, Floats]:
+    """The sample relative risk, and the variance of its log."""
+    (a, b, c, d), n1, n2 = table.cells, table.n1, table.n2
+    return a * n2 / (c * n1), b / (a * n1) + d / (c * n2)
+
+
+@quiet
+def odds_ratio_moments(table: ff.Table) -> tuple[Floats, Floats]:
+    """The sample odds ratio, and the variance of its log."""
+    a, b, c, d = table.cells
+    return a * d / (b * c), 1 / a + 1 / b + 1 / c + 1 / d
+
+
+@quiet
+def around_log(estimate: Floats, half: Floats) -> Limits:
+    """The limits of ln(estimate) ± half, as a ratio; the whole range where half is not finite."""
+    return within(RATIO, estimate * np.exp(-half), estimate * np.exp(half), ~np.isfinite(half))
+
+
+@quiet
+def risk_ratio(table: ff.Table, alpha: float) -> Limits:
+    estimate, variance = risk_ratio_moments(table)
+    return around_log(estimate, normal_quantile(alpha) * np.sqrt(variance))
+
+
+def odds_ratio(table: ff.Table, alpha: float) -> Limits:
+    estimate, variance = odds_ratio_moments(table)
+    return around_log(estimate, normal_quantile(alpha) * np.sqrt(variance))
+
+
+def pvalue(z: Floats, alternative: str) -> Floats:
+    """The p-value of a standard normal statistic that grows with the estimate."""
+    from scipy.special import ndtr
+
+    if alternative == "two-sided":
+        return 2 * ndtr(-np.abs(z))
+    return ndtr(-z if alternative == "greater" else z)
