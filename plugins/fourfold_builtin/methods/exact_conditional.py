@@ -1,0 +1,95 @@
+"""Intervals from the exact binomial and noncentral hypergeometric distributions."""
+
+import functools
+
+import numpy as np
+import scipy
+
+import fourfold as ff
+from fourfold_builtin.numerics import beta, conditional, roots, score
+from fourfold_builtin.numerics.arrays import (
+    Floats,
+    Limits,
+    by_symmetry,
+    from_logit,
+    normal_quantile,
+)
+
+_BLAKER, _BAPTISTA, _LANCASTER = "Blaker, 2000", "Baptista and Pike, 1977", "Lancaster, 1961"
+
+
+@ff.method("mid-p", "proportion", reference=_LANCASTER)
+def mid_p_proportion(count: ff.Count, alpha: float) -> Limits:
+    """The risks at which each binomial tail, with half the observed term, is at least α/2.
+
+    Zero cells: lower 0 at x = 0, and upper 1 at x = n.
+    """
+    z = normal_quantile(alpha)
+
+    def excess(t: Floats, x: Floats, n: Floats) -> Floats:
+        beyond = np.where(x < n, beta.logit_cdf(t, x + 1, n - x), 0)
+        return scipy.special.ndtri((beta.logit_cdf(t, x, n - x + 1) + beyond) / 2) + z
+
+    def lower(count: ff.Count) -> Floats:
+        x, n = count.x, count.n
+        return roots.solve(excess, *score.logit_guess(x, n, z), x, n, where=x > 0)
+
+    return from_logit(by_symmetry(lower, count))
+
+
+@ff.method("blaker", "proportion", exact=True, central=False, reference=_BLAKER)
+def blaker_proportion(count: ff.Count, alpha: float) -> Limits:
+    """The risks at which the smaller tail, plus the largest opposite one no greater, exceeds α.
+
+    Zero cells: lower 0 at x = 0, and upper 1 at x = n.
+    """
+    return conditional.proportion(count, alpha, conditional.blaker)
+
+
+@ff.method("conditional-exact", "OR", aliases=("fisher",), exact=True, reference="Cornfield, 1956")
+def conditional_exact(table: ff.Table, alpha: float) -> Limits:
+    """The odds ratios at which each noncentral hypergeometric tail is at least α/2.
+
+    Zero cells: 0 or ∞ on the side of a zero cell.
+    """
+    return conditional.odds_ratio(table, alpha, conditional.central)
+
+
+@ff.method("mid-p", "OR", reference=_LANCASTER)
+def mid_p_odds_ratio(table: ff.Table, alpha: float) -> Limits:
+    """As `conditional-exact`, with half the observed term in each tail.
+
+    Zero cells: 0 or ∞ on the side of a zero cell.
+    """
+    return conditional.odds_ratio(table, alpha, conditional.mid_p)
+
+
+@ff.method("blaker", "OR", exact=True, central=False, reference=_BLAKER)
+def blaker_odds_ratio(table: ff.Table, alpha: float) -> Limits:
+    """Blaker's combined tails, on the noncentral hypergeometric distribution.
+
+    Zero cells: 0 or ∞ on the side of a zero cell.
+    """
+    return conditional.odds_ratio(table, alpha, conditional.blaker)
+
+
+@ff.method("baptista-pike", "OR", exact=True, central=False, reference=_BAPTISTA)
+def baptista_pike(table: ff.Table, alpha: float) -> Limits:
+    """The odds ratios at which the tables no more probable than the one observed have more than α.
+
+    At an odds ratio of 1 that sum is the two-sided p-value of Fisher's test.
+
+    Zero cells: 0 or ∞ on the side of a zero cell.
+    """
+    return conditional.odds_ratio(table, alpha, conditional.least_likely)
+
+
+@ff.method("baptista-pike-mid-p", "OR", central=False, reference="Fagerland, 2012")
+def baptista_pike_mid_p(table: ff.Table, alpha: float) -> Limits:
+    """As `baptista-pike`, with half the probability of the observed table.
+
+    Zero cells: 0 or ∞ on the side of a zero cell.
+    """
+    return conditional.odds_ratio(
+        table, alpha, functools.partial(conditional.least_likely, own=0.5)
+    )

@@ -1,0 +1,79 @@
+"""Exact unconditional intervals, which hold their level at every value of the nuisance risk."""
+
+import fourfold as ff
+from fourfold_builtin.numerics import unconditional
+from fourfold_builtin.numerics.arrays import Limits
+
+_CHAN = "Chan and Zhang, 1999"
+
+
+@ff.method("santner-snell", "RD", exact=True, slow=True, reference="Santner and Snell, 1980")
+def santner_snell(table: ff.Table, alpha: float) -> Limits:
+    """Two exact unconditional one-sided tests, with tables ordered by the raw difference.
+
+    Groups may have up to 200 subjects. The limits are good to about 1e-5.
+
+    Zero cells: no special rule.
+    """
+    return unconditional.limits(table, alpha, unconditional.RAW_DIFFERENCE, two_sided=False)
+
+
+@ff.method("chan-zhang", "RD", exact=True, slow=True, reference=_CHAN)
+def chan_zhang_difference(table: ff.Table, alpha: float) -> Limits:
+    """Two exact unconditional one-sided tests, with tables ordered by the score.
+
+    Groups may have up to 200 subjects. The limits are good to about 1e-5.
+
+    Zero cells: no special rule.
+    """
+    return unconditional.limits(table, alpha, unconditional.DIFFERENCE, two_sided=False)
+
+
+@ff.method("chan-zhang", "RR", exact=True, slow=True, reference=_CHAN)
+def chan_zhang_risk_ratio(table: ff.Table, alpha: float) -> Limits:
+    """Two exact unconditional one-sided tests, with tables ordered by the score.
+
+    Groups may have up to 200 subjects. The limits are good to about 1e-5.
+
+    Zero cells: lower 0 if a is 0, and upper ∞ if c is 0.
+    """
+    return unconditional.limits(table, alpha, unconditional.RISK_RATIO, two_sided=False)
+
+
+@ff.method(
+    "agresti-min", "RD", exact=True, central=False, slow=True, reference="Agresti and Min, 2001"
+)
+def agresti_min_difference(table: ff.Table, alpha: float) -> Limits:
+    """One exact unconditional two-sided test, with tables ordered by the squared score.
+
+    Groups may have up to 200 subjects. The limits are good to about 1e-5.
+
+    Zero cells: no special rule.
+    """
+    return unconditional.limits(table, alpha, unconditional.DIFFERENCE, two_sided=True)
+
+
+@ff.method(
+    "agresti-min", "RR", exact=True, central=False, slow=True, reference="Agresti and Min, 2001"
+)
+def agresti_min_risk_ratio(table: ff.Table, alpha: float) -> Limits:
+    """One exact unconditional two-sided test, with tables ordered by the squared score.
+
+    Groups may have up to 200 subjects. The limits are good to about 1e-5.
+
+    Zero cells: lower 0 if a is 0, and upper ∞ if c is 0.
+    """
+    return unconditional.limits(table, alpha, unconditional.RISK_RATIO, two_sided=True)
+
+
+@ff.method(
+    "agresti-min", "OR", exact=True, central=False, slow=True, reference="Agresti and Min, 2002"
+)
+def agresti_min_odds_ratio(table: ff.Table, alpha: float) -> Limits:
+    """One exact unconditional two-sided test, with tables ordered by the squared score.
+
+    Groups may have up to 200 subjects. The limits are good to about 1e-5.
+
+    Zero cells: 0 or ∞ on the side of a zero cell.
+    """
+    return unconditional.limits(table, alpha, unconditional.ODDS_RATIO, two_sided=True)

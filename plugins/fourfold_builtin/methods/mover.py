@@ -1,0 +1,85 @@
+"""Intervals for two risks that are recovered from an interval for each (MOVER)."""
+
+import numpy as np
+import scipy
+
+import fourfold as ff
+from fourfold_builtin.numerics import beta, mover
+from fourfold_builtin.numerics.arrays import RATIO, Floats, Limits, quiet, within
+
+_NEWCOMBE, _DONNER = "Newcombe, 1998", "Donner and Zou, 2012"
+
+
+@quiet
+def _wilson(x: Floats, n: Floats, alpha: float, correction: float = 0) -> mover.Estimate:
+    return x / n, *mover.wilson(x, n, alpha, correction)
+
+
+def _wilson_odds(x: Floats, n: Floats, alpha: float) -> mover.Estimate:
+    (p, lower, upper), (q, least, most) = _wilson(x, n, alpha), _wilson(n - x, n, alpha)
+    return p / q, lower / most, upper / least
+
+
+def _ratio(first: mover.Estimate, second: mover.Estimate) -> Limits:
+    (top, top_lower, top_upper), (bottom, bottom_lower, bottom_upper) = first, second
+    lower = mover.fieller_lower(top, top - top_lower, bottom, bottom_upper - bottom)
+    upper = 1 / mover.fieller_lower(bottom, bottom - bottom_lower, top, top_upper - top)
+    return within(RATIO, lower, upper, ~np.isfinite(top + bottom))
+
+
+@ff.method("newcombe", "RD", reference=_NEWCOMBE)
+def newcombe(table: ff.Table, alpha: float) -> Limits:
+    """Square-and-add of the two groups' `wilson` intervals.
+
+    Zero cells: no special rule.
+    """
+    return mover.square_and_add(
+        _wilson(table.x1, table.n1, alpha), _wilson(table.x2, table.n2, alpha)
+    )
+
+
+@ff.method("newcombe-cc", "RD", reference=_NEWCOMBE)
+def newcombe_cc(table: ff.Table, alpha: float) -> Limits:
+    """Square-and-add of the two groups' `wilson-cc` intervals.
+
+    Zero cells: no special rule.
+    """
+    first, second = _wilson(table.x1, table.n1, alpha, 0.5), _wilson(table.x2, table.n2, alpha, 0.5)
+    return mover.square_and_add(first, second)
+
+
+@ff.method("mover-jeffreys", "RD", reference="Laud, 2017")
+def mover_jeffreys(table: ff.Table, alpha: float) -> Limits:
+    """Square-and-add of the two groups' `jeffreys` intervals, about the posterior medians.
+
+    Zero cells: no special rule.
+    """
+
+    def group(x: Floats, n: Floats) -> mover.Estimate:
+        median = scipy.special.expit(beta.logit_quantile(x + 0.5, n - x + 0.5, 0.5))
+        return median, *beta.limits(x, n, alpha, 0.5, 0.5)
+
+    return mover.square_and_add(group(table.x1, table.n1), group(table.x2, table.n2))
+
+
+@ff.method("mover-wilson", "RR", reference=_DONNER)
+@quiet
+def mover_wilson_risk_ratio(table: ff.Table, alpha: float) -> Limits:
+    """MOVER-R, in Fieller's form, from the two groups' `wilson` intervals.
+
+    Zero cells: lower 0 if a is 0, and upper ∞ if c is 0.
+    """
+    return _ratio(_wilson(table.x1, table.n1, alpha), _wilson(table.x2, table.n2, alpha))
+
+
+@ff.method("mover-wilson", "OR", reference="Fagerland and Newcombe, 2013")
+@quiet
+def mover_wilson_odds_ratio(table: ff.Table, alpha: float) -> Limits:
+    """MOVER-R, in Fieller's form, from the two groups' `wilson` intervals as odds.
+
+    Zero cells: if a group is full, groups and outcomes are both swapped first; the whole range if
+    one group is full and the other has no events.
+    """
+    a, b, c, d = table.cells
+    a, b, c, d = np.where((b == 0) | (d == 0), (d, c, b, a), (a, b, c, d))
+    return _ratio(_wilson_odds(a, a + b, alpha), _wilson_odds(c, c + d, alpha))

@@ -1,0 +1,43 @@
+"""Skewness-corrected score intervals."""
+
+import fourfold as ff
+from fourfold_builtin.numerics import score
+from fourfold_builtin.numerics.arrays import Limits
+
+_LAUD = "Laud, 2017"
+
+
+@ff.method("scas", "proportion", reference=_LAUD)
+def scas_proportion(count: ff.Count, alpha: float) -> Limits:
+    """The p whose score, less the skewness term (z² − 1)·μ3/(6·V^1.5), lies from −z to z.
+
+    Zero cells: lower 0 at x = 0, and upper 1 at x = n.
+    """
+    return score.proportion(count, score.Test(alpha, skewed=True))
+
+
+@ff.method("scas", "RD", reference=_LAUD)
+def scas_difference(table: ff.Table, alpha: float) -> Limits:
+    """Miettinen–Nurminen, less the skewness term (z² − 1)·μ3/(6·V^1.5).
+
+    Zero cells: no special rule.
+    """
+    return score.difference(table, score.Test(alpha, inflated=True, skewed=True))
+
+
+@ff.method("scas", "RR", reference=_LAUD)
+def scas_risk_ratio(table: ff.Table, alpha: float) -> Limits:
+    """Miettinen–Nurminen, less the skewness term (z² − 1)·μ3/(6·V^1.5).
+
+    Zero cells: lower 0 if a is 0, and upper ∞ if c is 0.
+    """
+    return score.risk_ratio(table, score.Test(alpha, inflated=True, skewed=True))
+
+
+@ff.method("scas", "OR", reference=_LAUD)
+def scas_odds_ratio(table: ff.Table, alpha: float) -> Limits:
+    """Miettinen–Nurminen, less Gart's bias term and the skewness term (z² − 1)·μ3/(6·V^1.5).
+
+    Zero cells: 0 or ∞ on the side of a zero cell.
+    """
+    return score.odds_ratio(table, score.Test(alpha, inflated=True, skewed=True))
