@@ -28,7 +28,7 @@ from fourfold_builtin.numerics.arrays import (
 MAX_GROUP = 200
 
 # The final cell's width, on the scale of the difference or of the log of a ratio.
-_PRECISION = 1e-7
+_PRECISION = 4e-7
 # Statistics this near each other are tied, as those of mirror-image tables are in theory.
 _TIE = 1e-10
 _WORK = 2**17
@@ -148,12 +148,15 @@ class _Test:
         # A ratio this far out makes any table with a count above the floor rarer than the size.
         end = np.log(self.n1 * self.n2 / self.size) + 4 if self.contrast.logarithmic else 1
         edges = np.linspace(-end, end, 2 * int(16 * np.sqrt(self.n1 + self.n2)) + 1)
+        width = edges[1] - edges[0]
+        # Scores are infinite at a difference of −1, so the scan's bound needs small cells there.
+        edges = np.insert(edges, 1, -end + width * 0.5 ** np.arange(12, 0, -1))
         start = edges[self._scan(edges, observed)]
         step = max(
             1, _WORK // max(len(self.cells[0]), (self.n1 + self.n2) * len(self.nuisance) // 2)
         )
         found = np.concatenate([
-            self._advance(start[i : i + step], edges[1] - edges[0], end, observed[i : i + step])
+            self._advance(start[i : i + step], width, end, observed[i : i + step])
             for i in range(0, len(observed), step)
         ])  # fmt: skip
         return np.where(found > -end, found, -np.inf)
@@ -196,24 +199,26 @@ class _Test:
         return self.extremity(scores) >= _less_a_tie(scores[np.arange(len(t)), observed])[:, None]
 
     def _advance(self, t: Floats, width: float, end: float, observed: Any) -> Floats:
-        """Move each table's t up, through cells bounded by the tables in the tail at either end."""
-        step, passed_last = np.full(len(t), width), np.zeros(len(t), bool)
+        """Move each table's t up, through cells bounded by the tables in the tail at either end.
+
+        A cell that does not pass is bisected. If its last sliver passes too, the alarm was false
+        (one table left the tail before another entered), and the advance goes on.
+        """
         near, rows = self._tail(t, observed), np.arange(len(t))
+        blocked = np.full(len(t), np.inf)
         while len(rows):
-            ahead = np.minimum(t[rows] + step[rows], end)
+            gap = blocked[rows] - t[rows]
+            last = gap < _PRECISION
+            ahead = np.where(last, blocked[rows], np.minimum(t[rows] + np.minimum(gap / 2, width), end))
             far = self._tail(ahead, observed[rows])
             tail = (near[rows] | far).reshape(len(rows), self.n1 + 1, self.n2 + 1).astype(float)
             passed = np.ones(len(rows), bool)
             for place in self._ends(t[rows], ahead):
                 first_group, second_group = self.chances(place)
-                passed &= (
-                    _peak(np.einsum("tig,tig->tg", first_group, tail @ second_group)) <= self.size
-                )
+                passed &= _peak(np.einsum("tig,tig->tg", first_group, tail @ second_group)) <= self.size
             t[rows[passed]], near[rows[passed]] = ahead[passed], far[passed]
-            done = np.where(passed, ahead == end, step[rows] < _PRECISION)
-            growth = np.where(passed, np.where(passed_last[rows], 2, 1), 0.5)
-            step[rows], passed_last[rows] = np.minimum(step[rows] * growth, width), passed
-            rows = rows[~done]
+            blocked[rows[~passed]], blocked[rows[passed & last]] = ahead[~passed], np.inf
+            rows = rows[np.where(passed, ahead < end, ~last)]
         return t
 
 
