@@ -45,7 +45,9 @@ def width(lower, upper, scale):
     if scale == "log":
         return math.log(upper) - math.log(lower) if lower > 0 else math.inf
     if scale == "bounded":
-        lower, upper = (math.copysign(1, v) if math.isinf(v) else v / (1 + abs(v)) for v in (lower, upper))
+        lower, upper = (
+            math.copysign(1, v) if math.isinf(v) else v / (1 + abs(v)) for v in (lower, upper)
+        )
     return upper - lower
 
 
@@ -127,7 +129,9 @@ def conditional_pvalue(rule, value, *counts):
     else:
         x, n1, x2, n2 = counts
         k = np.arange(max(0, x + x2 - n2), min(n1, x + x2) + 1)
-        ways = np.array([math.log(math.comb(n1, i) * math.comb(n2, x + x2 - i)) for i in k.tolist()])
+        ways = np.array(
+            [math.log(math.comb(n1, i) * math.comb(n2, x + x2 - i)) for i in k.tolist()]
+        )
         chances = special.softmax(ways + k * np.log(value), axis=1)
     below, above = np.cumsum(chances, axis=1), np.cumsum(chances[:, ::-1], axis=1)[:, ::-1]
     own = chances[:, k == x].ravel()
@@ -146,13 +150,21 @@ def unconditional_pvalues(method, estimand, value, n1, n2, points=1500):
     if estimand == "OR":  # so that the first risk is finely sampled too
         p2 = np.append(p2, first_risk("OR", 1 / value, p2))
     p1 = np.clip(first_risk(estimand, value, p2), 0, 1)
-    first, second = (stats.binom.pmf(np.arange(n + 1)[:, None], n, p) for n, p in [(n1, p1), (n2, p2)])
-    order = x1 / n1 - x2 / n2 if method == "santner-snell" else score(estimand, value, x1, n1, x2, n2)
+    first, second = (
+        stats.binom.pmf(np.arange(n + 1)[:, None], n, p) for n, p in [(n1, p1), (n2, p2)]
+    )
+    order = (
+        x1 / n1 - x2 / n2 if method == "santner-snell" else score(estimand, value, x1, n1, x2, n2)
+    )
 
     def greatest(order):
         return ((order >= order[:, None] - 1e-9) @ (first[x1] * second[x2])).max(axis=1)
 
-    found = greatest(abs(order)) if method == "agresti-min" else 2 * np.minimum(greatest(order), greatest(-order))
+    found = (
+        greatest(abs(order))
+        if method == "agresti-min"
+        else 2 * np.minimum(greatest(order), greatest(-order))
+    )
     return found.reshape(n1 + 1, n2 + 1)
 
 
@@ -161,7 +173,9 @@ def posterior_below(estimand, value, a, b, c, d):
     over the second risk's logit."""
 
     def integrand(t):
-        density = math.exp(c * special.log_expit(t) + d * special.log_expit(-t) - special.betaln(c, d))
+        density = math.exp(
+            c * special.log_expit(t) + d * special.log_expit(-t) - special.betaln(c, d)
+        )
         if estimand == "OR":
             p, q = special.expit(t + math.log(value)), special.expit(-t - math.log(value))
             return density * (special.betainc(a, b, p) if p < 0.5 else special.betaincc(b, a, q))

@@ -34,8 +34,11 @@ class Trial:
 
     @functools.cached_property
     def designs(self) -> list[Design]:
-        found = []
-        for n, scheme in itertools.product(self.sizes, registry.schemes(self.estimand)):
+        # Only the first plugin's schemes, or a method would stop being exact on the day that
+        # someone installs a scheme for clustered data.
+        serving, found = registry.schemes(self.estimand), []
+        usual = [scheme for scheme in serving if scheme.plugin == serving[0].plugin]
+        for n, scheme in itertools.product(self.sizes, usual):
             with contextlib.suppress(InputError):  # this scheme takes another kind of n
                 found.append(Design.of(self.estimand, scheme, n))
         if small := [design for design in found if design.size <= _MAX_OUTCOMES]:

@@ -68,8 +68,8 @@ def check_method(
     method, estimand
         As for `interval`. A `Method` knows its estimand.
     sizes
-        Values of `n`, tried under every scheme that serves the estimand and can take them. The
-        default is 1, 2, 3, 7 and 12; for a slow method, 1, 2, 3 and 6.
+        Values of `n`, tried under the schemes of the first plugin that has any for the estimand.
+        The default is 1, 2, 3, 7 and 12; for a slow method, 1, 2, 3 and 6.
 
     Examples
     --------

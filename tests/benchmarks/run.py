@@ -102,10 +102,18 @@ def evaluate():
     ff.evaluate(counting_katz, "RR", "binomial", n=(11034, 11037), at={"p1": 0.017, "p2": 0.0094})
     rows = [
         ratio("gart RD, 100 a group, 99 × 99", *against_dense("gart", 100, square(99), 9801), "5×"),
-        ratio("gart RD, 1,000 a group, 499 × 499", *against_dense("gart", 1000, square(499), 500), "150×"),
+        ratio(
+            "gart RD, 1,000 a group, 499 × 499",
+            *against_dense("gart", 1000, square(499), 500),
+            "150×",
+        ),
         ratio("gart OR, multinomial n = 200", *multinomial_against_dense(200), "10×"),
-        ratio("erratic, 100 a group, 99 × 99", *against_dense(erratic, 100, square(99), 9801), "1×"),
-        ratio("erratic, 1,000 a group, 99 × 99", *against_dense(erratic, 1000, square(99), 500), "1×"),
+        ratio(
+            "erratic, 100 a group, 99 × 99", *against_dense(erratic, 100, square(99), 9801), "1×"
+        ),
+        ratio(
+            "erratic, 1,000 a group, 99 × 99", *against_dense(erratic, 1000, square(99), 500), "1×"
+        ),
     ]
     print(tabulate(rows, ["job", "fourfold", "dense sum", "ratio", "goal"], "github"))
     share = sum(visited) / (11035 * 11038)
@@ -152,14 +160,20 @@ def methods():
     with warnings.catch_warnings(action="ignore"):
         peers = [sampled(job, len(x1), 300) for job in (score, conditional, simulation)]
     rows = [
-        ratio("miettinen-nurminen OR, statsmodels", ours("miettinen-nurminen", "OR"), peers[0], "100×"),
+        ratio(
+            "miettinen-nurminen OR, statsmodels", ours("miettinen-nurminen", "OR"), peers[0], "100×"
+        ),
         ratio("conditional-exact, SciPy", ours("conditional-exact", "OR"), peers[1], "100×"),
         ratio("jeffreys RR, 30,000 draws", ours("jeffreys", "RR"), peers[2], "5×"),
     ]
     print(tabulate(rows, ["10,201 tables", "fourfold", "peer", "ratio", "goal"], "github"))
-    one = np.mean([ours("chan-zhang", "RD", ff.Table(x, 20, y, 20)) for x, y in [(7, 1), (10, 10), (3, 12)]])
+    one = np.mean(
+        [ours("chan-zhang", "RD", ff.Table(x, 20, y, 20)) for x, y in [(7, 1), (10, 10), (3, 12)]]
+    )
     every = ours("chan-zhang", "RD", ff.outcomes("RD", "binomial", n=20))
-    print(f"\nchan-zhang RD, 7/34 against 1/34: {ours('chan-zhang', 'RD', ff.Table(7, 34, 1, 34)):.2f} s (goal 0.5 s)")
+    print(
+        f"\nchan-zhang RD, 7/34 against 1/34: {ours('chan-zhang', 'RD', ff.Table(7, 34, 1, 34)):.2f} s (goal 0.5 s)"
+    )
     print(f"all 441 tables at 20 a group: {every:.2f} s, {every / one:.1f}× one table (goal 30×)")
 
 
@@ -178,11 +192,17 @@ def cli():
         path, times = Path(folder) / "studies.csv", []
         for count in (100_000, 1_000_000):
             n1, n2 = RANDOM.integers(10, 1000, (2, count))
-            rows = np.column_stack([np.arange(count), RANDOM.binomial(n1, 0.2), n1, RANDOM.binomial(n2, 0.1), n2])
+            rows = np.column_stack(
+                [np.arange(count), RANDOM.binomial(n1, 0.2), n1, RANDOM.binomial(n2, 0.1), n2]
+            )
             np.savetxt(path, rows, "%d", ",", header="study,x1,n1,x2,n2", comments="")
             command = ["-m", "fourfold", "interval", "RR", "--file", path, "--method", "koopman"]
-            times.append([python(*command, "--format", style, repeats=1) for style in ("csv", "table")])
-            print(f"{count:,} rows with koopman: {times[-1][0]:.1f} s as CSV, {times[-1][1]:.1f} s as a table")
+            times.append(
+                [python(*command, "--format", style, repeats=1) for style in ("csv", "table")]
+            )
+            print(
+                f"{count:,} rows with koopman: {times[-1][0]:.1f} s as CSV, {times[-1][1]:.1f} s as a table"
+            )
         print("ten times the rows: {:.1f}× and {:.1f}× as long".format(*np.divide(*times[::-1])))
 
 

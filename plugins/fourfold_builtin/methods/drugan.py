@@ -73,7 +73,15 @@ def r2_wald(table: ff.Table, alpha: float) -> Limits:
     return _whole_if_b_or_c_is_zero(table, lower, upper)
 
 
-@ff.method("r2-ac", "OR", reference=_DRUGAN, departures={"symmetry": _LOPSIDED})
+@ff.method(
+    "r2-ac",
+    "OR",
+    reference=_DRUGAN,
+    departures={
+        "symmetry": _LOPSIDED,
+        "nesting": "what it adds to the cells grows with the level, and moves both limits towards 1",
+    },
+)
 def r2_ac(table: ff.Table, alpha: float) -> Limits:
     """Woolf after adding z²/(4√2) to each cell.
 

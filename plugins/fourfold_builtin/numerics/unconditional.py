@@ -15,7 +15,7 @@ import attrs
 import numpy as np
 
 import fourfold as ff
-from fourfold_builtin.numerics import binomial, restricted
+from fourfold_builtin.numerics import binomial, peaks, restricted
 from fourfold_builtin.numerics.arrays import (
     Bools,
     Floats,
@@ -40,6 +40,7 @@ class Contrast:
 
     `risks(t, u)` traces the two risks with that value as u runs from 0 to 1, at an even pace in
     the arcsine of each, so that a binomial probability's peaks are of about equal width.
+    Both are even functions of u about 0 and about 1.
     """
 
     risks: Callable[[Floats, Floats], tuple[Floats, Floats]]
@@ -183,7 +184,7 @@ class _Test:
             bound = np.zeros(len(waiting))
             for first_group, second_group in self._ends(near_chances, far_chances):
                 sums = np.cumsum(first_group[0, x1] * second_group[0, x2], axis=0)
-                bound = np.maximum(bound, _peak(sums[count - 1]))
+                bound = np.maximum(bound, peaks.greatest(sums[count - 1]))
             stopped = bound > self.size
             first[waiting[stopped]] = cell
             if not len(waiting := waiting[~stopped]):
@@ -209,13 +210,18 @@ class _Test:
         while len(rows):
             gap = blocked[rows] - t[rows]
             last = gap < _PRECISION
-            ahead = np.where(last, blocked[rows], np.minimum(t[rows] + np.minimum(gap / 2, width), end))
+            ahead = np.where(
+                last, blocked[rows], np.minimum(t[rows] + np.minimum(gap / 2, width), end)
+            )
             far = self._tail(ahead, observed[rows])
             tail = (near[rows] | far).reshape(len(rows), self.n1 + 1, self.n2 + 1).astype(float)
             passed = np.ones(len(rows), bool)
             for place in self._ends(t[rows], ahead):
                 first_group, second_group = self.chances(place)
-                passed &= _peak(np.einsum("tig,tig->tg", first_group, tail @ second_group)) <= self.size
+                passed &= (
+                    peaks.greatest(np.einsum("tig,tig->tg", first_group, tail @ second_group))
+                    <= self.size
+                )
             t[rows[passed]], near[rows[passed]] = ahead[passed], far[passed]
             blocked[rows[~passed]], blocked[rows[passed & last]] = ahead[~passed], np.inf
             rows = rows[np.where(passed, ahead < end, ~last)]
@@ -224,13 +230,3 @@ class _Test:
 
 def _less_a_tie(scores: Floats) -> Floats:
     return np.where(np.isinf(scores), scores, scores - _TIE * np.maximum(np.abs(scores), 1))
-
-
-def _peak(values: Floats) -> Floats:
-    """Each row's greatest value, with every local maximum raised to the top of its parabola."""
-    left, middle, right = values[:, :-2], values[:, 1:-1], values[:, 2:]
-    i, j = np.nonzero((middle > left) & (middle >= right))
-    up, down = middle[i, j] - left[i, j], middle[i, j] - right[i, j]
-    greatest = values.max(axis=1)
-    np.maximum.at(greatest, i, middle[i, j] + (up - down) ** 2 / (8 * (up + down)))
-    return greatest
