@@ -1,6 +1,7 @@
 """The definitions, written plainly and slowly. Nothing here uses fourfold's own arithmetic."""
 
 import csv
+import itertools
 import math
 from pathlib import Path
 
@@ -187,5 +188,5 @@ def posterior_below(estimand, value, a, b, c, d):
     edges.sort()
     return sum(
         integrate.quad(integrand, *ends, epsabs=0, epsrel=1e-10, limit=200, full_output=True)[0]
-        for ends in zip(edges[:-1], edges[1:], strict=True)
+        for ends in itertools.pairwise(edges)
     )

@@ -121,12 +121,15 @@ def evaluate():
 
 
 def scaling():
-    grid = "p = np.arange(1, 500) / 500; at = {'p1': p[:, None], 'p2': p}"
+    fine = (
+        "p = np.arange(1, 500) / 500; "
+        "ff.evaluate('gart', 'RD', 'binomial', n=1000, at={'p1': p[:, None], 'p2': p})"
+    )
     jobs = {
         f"gart RD, {n:,} a group, 99 × 99": f"ff.evaluate('gart', 'RD', 'binomial', n={n})"
         for n in (100, 1000, 3000)
     } | {
-        "gart RD, 1,000 a group, 499 × 499": f"{grid}; ff.evaluate('gart', 'RD', 'binomial', n=1000, at=at)",
+        "gart RD, 1,000 a group, 499 × 499": fine,
         "wilson, n = 1,000,000": "ff.evaluate('wilson', 'proportion', 'binomial', n=10**6)",
         "worst case of newcombe, 30 a group": "ff.worst_case('newcombe', 'RD', 'binomial', n=30)",
     }
@@ -171,9 +174,8 @@ def methods():
         [ours("chan-zhang", "RD", ff.Table(x, 20, y, 20)) for x, y in [(7, 1), (10, 10), (3, 12)]]
     )
     every = ours("chan-zhang", "RD", ff.outcomes("RD", "binomial", n=20))
-    print(
-        f"\nchan-zhang RD, 7/34 against 1/34: {ours('chan-zhang', 'RD', ff.Table(7, 34, 1, 34)):.2f} s (goal 0.5 s)"
-    )
+    larger = ours("chan-zhang", "RD", ff.Table(7, 34, 1, 34))
+    print(f"\nchan-zhang RD, 7/34 against 1/34: {larger:.2f} s (goal 0.5 s)")
     print(f"all 441 tables at 20 a group: {every:.2f} s, {every / one:.1f}× one table (goal 30×)")
 
 
@@ -200,9 +202,7 @@ def cli():
             times.append(
                 [python(*command, "--format", style, repeats=1) for style in ("csv", "table")]
             )
-            print(
-                f"{count:,} rows with koopman: {times[-1][0]:.1f} s as CSV, {times[-1][1]:.1f} s as a table"
-            )
+            print("{:,} rows: {:.1f} s as CSV, {:.1f} s as a table".format(count, *times[-1]))
         print("ten times the rows: {:.1f}× and {:.1f}× as long".format(*np.divide(*times[::-1])))
 
 

@@ -201,6 +201,8 @@ class _Family:
         seeds, positions, values, spacing = self._first_look(effort)
         offsets = _lattice(np.linspace(-1, 1, 5), len(self.free))
         keep = int(4096 * effort) // 4 ** max(len(self.free) - 1, 0)
+        if self.solved is None:  # neighbours on a grid mostly lead to the same minimum
+            keep = min(keep, len(seeds) // 64)
         for _ in range(int(_ROUNDS * np.sqrt(effort)) if self.free else 0):
             if values.min() < stop_below:
                 break

@@ -68,7 +68,10 @@ def comparison(result: Comparison, *, ax: Axes | None = None) -> Axes:
         ax.axhline(result.floor, **canvas.GUIDE),
     ]
     keys += [f"level ({result.level:.10g})", f"floor ({result.floor:.10g})"]
-    ax.legend(handles, keys, fontsize=8, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+    ax.legend(
+        handles, keys, title="rank, method (minimum coverage)", title_fontsize=8, fontsize=8,
+        loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, alignment="left",
+    )  # fmt: skip
     title = (
         f"{_render.percent(result.level)} intervals for {result.estimand}; "
         f"recommended: {result.recommended or 'none'}",

@@ -79,7 +79,7 @@ def r2_wald(table: ff.Table, alpha: float) -> Limits:
     reference=_DRUGAN,
     departures={
         "symmetry": _LOPSIDED,
-        "nesting": "what it adds to the cells grows with the level, and moves both limits towards 1",
+        "nesting": "what it adds to the cells grows with the level, and pulls the limits towards 1",
     },
 )
 def r2_ac(table: ff.Table, alpha: float) -> Limits:

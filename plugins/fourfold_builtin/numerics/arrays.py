@@ -44,6 +44,20 @@ def has_empty_group(table: ff.Table) -> Bools:
     return (table.n1 == 0) | (table.n2 == 0)
 
 
+def once_each(function: Callable[..., Floats], *columns: Any) -> Floats:
+    """``function(*columns)``, for an elementwise function that is too dear to repeat.
+
+    The tables of a sample space share their groups, and mirror each other.
+    """
+    stacked = np.array(np.broadcast_arrays(*columns), float)
+    flat = stacked.reshape(len(columns), -1)
+    order = np.lexsort(flat)
+    new = np.any(np.diff(flat[:, order], prepend=np.nan) != 0, axis=0)
+    result = np.empty(len(order))
+    result[order] = function(*flat[:, order[new]])[np.cumsum(new) - 1]
+    return result.reshape(stacked.shape[1:])
+
+
 def by_symmetry(lower_limit: Callable[[_Data], Floats], data: _Data) -> Limits:
     """Both limits, on a scale that changes sign when the data are swapped.
 

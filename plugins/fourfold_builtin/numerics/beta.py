@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from fourfold_builtin.numerics import roots
-from fourfold_builtin.numerics.arrays import Floats, Limits, from_logit, quiet
+from fourfold_builtin.numerics.arrays import Floats, Limits, from_logit, once_each, quiet
 
 
 def cdf(a: Any, b: Any, p: Floats, q: Floats) -> Floats:
@@ -30,10 +30,13 @@ def logit_moments(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     return special.digamma(a) - special.digamma(b), special.zeta(2, a) + special.zeta(2, b)
 
 
-@quiet
 def logit_quantile(a: Floats, b: Floats, tail: Any) -> Floats:
     """The logit of the value with probability `tail` below it; −∞ where `a` is 0."""
-    a, b, tail = np.broadcast_arrays(a, b, tail)
+    return once_each(_logit_quantile, a, b, tail)
+
+
+@quiet
+def _logit_quantile(a: Floats, b: Floats, tail: Floats) -> Floats:
     special, inside = scipy.special, (a > 0) & (tail > 0)
     p = special.betaincinv(a, b, tail)
     t = special.logit(p)

@@ -13,7 +13,7 @@ import scipy
 
 import fourfold as ff
 from fourfold_builtin.numerics import lattice
-from fourfold_builtin.numerics.arrays import Floats, Limits, by_symmetry, normal_quantile
+from fourfold_builtin.numerics.arrays import Floats, Limits, by_symmetry, normal_quantile, once_each
 from fourfold_builtin.numerics.posterior import Prior
 
 Contrast = Callable[[Floats, Floats, Floats, Floats], Floats]
@@ -40,12 +40,11 @@ def limits(table: ff.Table, alpha: float, contrast: Contrast, lower: Prior) -> L
     """
     stretch = max(1.4, normal_quantile(alpha) / 2.4)
 
-    def quantile(table: ff.Table) -> Floats:
-        tables, back = np.unique(table.cells, axis=1, return_inverse=True)
-        found = [_quantile(cells, lower, alpha / 2, contrast, stretch) for cells in tables.T]
-        return np.array(found)[back.ravel()]
+    def quantiles(*cells: Floats) -> Floats:
+        tables = np.transpose(cells)
+        return np.array([_quantile(each, lower, alpha / 2, contrast, stretch) for each in tables])
 
-    low, high = by_symmetry(quantile, table)
+    low, high = by_symmetry(lambda both: once_each(quantiles, *both.cells), table)
     return np.minimum(low, high), high  # at a level near 0 the rule's error could cross them
 
 

@@ -17,7 +17,14 @@ import scipy
 
 import fourfold as ff
 from fourfold_builtin.numerics import beta, roots
-from fourfold_builtin.numerics.arrays import Floats, Limits, by_symmetry, normal_quantile, quiet
+from fourfold_builtin.numerics.arrays import (
+    Floats,
+    Limits,
+    by_symmetry,
+    normal_quantile,
+    once_each,
+    quiet,
+)
 
 Prior = tuple[float, float, float, float]
 
@@ -93,12 +100,12 @@ def limits(table: ff.Table, alpha: float, contrast: Contrast, lower: Prior, uppe
 
     def quantile(both: ff.Table) -> Floats:
         priors = np.repeat([lower, upper[2:] + upper[:2]], len(both.x1) // 2, axis=0).T
-        shapes, back = np.unique(both.cells + priors, axis=1, return_inverse=True)
+        shapes = both.cells + priors
         if shapes.min() < LEAST_SHAPE:
             raise ff.InputError(
                 f"a zero cell needs a prior of at least {LEAST_SHAPE}, not {shapes.min():g}"
             )
-        return _quantile(contrast, shapes, alpha)[back.ravel()]
+        return once_each(lambda *each: _quantile(contrast, np.array(each), alpha), *shapes)
 
     low, high = by_symmetry(quantile, table)
     return contrast.value(low), contrast.value(high)
