@@ -59,9 +59,9 @@ def show_figure(number, estimand, reach):
 
 def main():
     print(
-        "The paper prints no numbers. It finds that Gart's intervals cover far more than 95%, that\n"
-        "the Jeffreys interval covers less, and that both credible intervals are narrower than\n"
-        "Gart's. Wald is judged only on tables with no zero cell. Ratios have log widths."
+        "The paper prints no numbers. It finds that Gart's intervals cover far more than 95%,\n"
+        "that the Jeffreys interval covers less, and that both credible intervals are narrower\n"
+        "than Gart's. Wald is judged only on tables with no zero cell. Ratios have log widths."
     )
     for number, figure in FIGURES.items():
         show_figure(number, *figure)

@@ -5,6 +5,7 @@ windows meet. It is cut into strips of rows, and each strip is narrowed to the c
 own points need. No outcome lies in two strips.
 """
 
+import itertools
 from collections.abc import Iterator
 
 import attrs
@@ -112,6 +113,19 @@ def blocks(structure: Product | Mixture, points: Points, tail: Floats) -> Iterat
         weight = structure.choice.probability(np.array([float(k)]), choice.values[index])
         product = structure.component(k)
         yield from _product_blocks(k, product, points.take(index), tail[index], index, weight)
+
+
+def exceeds(structure: Product | Mixture, points: Points, tail: Floats, limit: int) -> bool:
+    """Whether the points need more outcomes than `limit`, found quickly if they need far more."""
+    if isinstance(structure, Product) and len(structure.factors) == 1:
+        axis = Axis.of(structure.factors[0], points, tail)
+        first, stop = np.sort(axis.first), np.sort(axis.last) + 1
+        return bool(np.sum(np.minimum(stop, np.append(first[1:], np.inf)) - first) > limit)
+    for step in sorted({len(points) // 256 + 1, 1}, reverse=True):  # a few points often suffice
+        some = blocks(structure, points.take(slice(None, None, step)), tail[::step])
+        if any(total > limit for total in itertools.accumulate(block.size for block in some)):
+            return True
+    return False
 
 
 def _product_blocks(

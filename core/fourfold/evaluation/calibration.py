@@ -21,6 +21,8 @@ __all__ = ["CalibratedMethod", "calibrate"]
 # The working alpha is sought on the log scale, between these values and to this precision.
 _LEAST_ALPHA, _GREATEST_ALPHA = 1e-12, 0.999
 _PRECISION = 1e-5
+# Where no level works everywhere, this share of each parameter's range is given up at each end.
+_TRIM = 5e-4
 
 
 class _OutOfReachError(InputError):
@@ -66,7 +68,7 @@ def calibrate(
     it tunes itself again.
 
     A ratio interval whose limits are always finite cannot cover every ratio. If no level works
-    and `within` is not given, the span of the scheme's default points is tried, with a warning.
+    and `within` is not given, 0.05% is cut from each end of each range, with a warning.
 
     Examples
     --------
@@ -84,7 +86,10 @@ def calibrate(
     except _OutOfReachError:
         if within is not None or target != "min":
             raise
-        span = _parameters.extent(points.region(design.estimand, design.scheme))
+        span = {
+            name: (low + _TRIM * (high - low), high - _TRIM * (high - low))
+            for name, (low, high) in tuned.region.items()
+        }
         tuned = _Tuned(method, design, target, span)
         working = tuned.working_alpha(1 - level)
         _checks.warn(
@@ -135,22 +140,23 @@ class _Tuned:
         return float(coverage(source, flat).mean()), {}
 
     def _tune(self, alpha: float) -> float:
-        level = 1 - alpha
-        best, at = self._coverage(_LEAST_ALPHA, level)
-        if best < level:
-            raise _OutOfReachError(
-                f"no working level gives {self.method.label!r} a {self.target} coverage of "
-                f"{_render.percent(level)} under {self.design}: even at 1 − {_LEAST_ALPHA:g} it "
-                f"covers {best:.4f}{results.point_words(at, ' at ')}. Narrow the region with "
-                "within=, or choose another method"
-            )
-        return _greatest(lambda working: self._coverage(working, level)[0] >= level)
+        # Step down from the nominal alpha. A method that is not nested may fail again further on.
+        level, good, bad = 1 - alpha, alpha, _GREATEST_ALPHA
+        while (found := self._coverage(good, level))[0] < level:
+            if good <= _LEAST_ALPHA:
+                raise _OutOfReachError(
+                    f"no working level gives {self.method.label!r} a {self.target} coverage of "
+                    f"{_render.percent(level)} under {self.design}: even at 1 − {good:g} it covers "
+                    f"{found[0]:.4f}{results.point_words(found[1], ' at ')}. Narrow the region "
+                    "with within=, or choose another method"
+                )
+            good, bad = max(good / 4, _LEAST_ALPHA), good
+        return _greatest(lambda working: self._coverage(working, level)[0] >= level, good, bad)
 
 
-def _greatest(suffices: Callable[[float], bool]) -> float:
+def _greatest(suffices: Callable[[float], bool], good: float, bad: float) -> float:
     """The greatest alpha that suffices, by bisection, as coverage jumps when alpha moves."""
-    good, bad = _LEAST_ALPHA, _GREATEST_ALPHA
-    steps = math.ceil(math.log2(math.log(bad / good) / _PRECISION))
+    steps = math.ceil(math.log2(abs(math.log(bad / good)) / _PRECISION + 1))
     with _progress.bar("calibrating", steps) as advance:
         for _ in range(steps):
             middle = math.sqrt(good * bad)

@@ -16,7 +16,7 @@ from fourfold._checks import Floats, Ints
 from fourfold._parameters import Points
 from fourfold.errors import FourfoldError, PluginError, TooLargeError
 from fourfold.evaluation import kernels
-from fourfold.evaluation.blocks import Block, blocks
+from fourfold.evaluation.blocks import Block, blocks, exceeds
 from fourfold.evaluation.design import Design, Limits, rectangle
 from fourfold.structure import Mixture, Product
 
@@ -172,16 +172,14 @@ class _Pass:
         return chance.size
 
     def _sum_blocks(self, structure: Product | Mixture, tail: Floats) -> None:
+        if self.design.size > MAX_OUTCOMES and exceeds(structure, self.points, tail, MAX_OUTCOMES):
+            raise TooLargeError(
+                f"{self.design} has {self.design.size:,} outcomes, and these points need more of "
+                f"them than the limit of {MAX_OUTCOMES:,}; use fewer or closer points"
+            )
         order = np.argsort(self.points.truth)
         points, tail = self.points.take(order), tail[order]
-        needed = 0
-        for block in blocks(structure, points, tail):
-            needed += block.size
-            if needed > MAX_OUTCOMES:
-                raise TooLargeError(
-                    f"{self.design} has {self.design.size:,} outcomes, and these points need more "
-                    f"of them than the limit of {MAX_OUTCOMES:,}; use fewer or closer points"
-                )
+        needed = sum(block.size for block in blocks(structure, points, tail))
         self._start()
         if self.design.size <= min(_SMALL_SPACE, 2 * needed):
             for source in self.methods:

@@ -75,7 +75,7 @@ def _from_text(text: str, is_header: IsHeader) -> Sheet | None:
     # Spaces cannot mark an empty cell, so a way of splitting must fit every row exactly.
     lines = list(enumerate(re.split(r"\r\n|\r|\n", text), 1))
     misfit = None
-    for split in (_split_at_spaces, _split_at_gaps, _split_at_gutters):
+    for split in (_split_at_spaces, _split_at_gaps, _split_at_gutters, _split_at_any_space):
         try:
             if sheet := _arrange(split(lines), is_header, exact=True):
                 return sheet
@@ -118,6 +118,11 @@ def _unquote(cell: str) -> str:
 def _split_at_spaces(lines: list[tuple[int, str]]) -> Iterator[Row]:
     cell = re.compile(r'"(?:[^"]|"")*"(?![^ \t])|[^ \t]+')
     return ((i, list(map(_unquote, cell.findall(line)))) for i, line in lines)
+
+
+def _split_at_any_space(lines: list[tuple[int, str]]) -> Iterator[Row]:
+    """No-break spaces too, which pad text from a web page but may also part thousands."""
+    return _split_at_spaces([(i, re.sub(r"\s", " ", line)) for i, line in lines])
 
 
 def _split_at_gaps(lines: list[tuple[int, str]]) -> Iterator[Row]:

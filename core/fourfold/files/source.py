@@ -66,12 +66,24 @@ def decode(content: bytes, encoding: str | None) -> str:
         text = content.decode(declared or "utf-8")
     except LookupError:
         raise InputError(f"encoding = {encoding!r} is not a known text encoding") from None
-    except UnicodeError as error:
+    except UnicodeDecodeError as error:
         if declared:
             raise InputError(f"the file is not valid {declared}: {error}") from None
+        _refuse_damaged_utf8(content, error)
         return _decode_windows(content)
     _require_text(text)
     return text
+
+
+def _refuse_damaged_utf8(content: bytes, error: UnicodeDecodeError) -> None:
+    """Reading such a file as Windows-1252 would garble every letter that is sound."""
+    text = content.decode("utf-8", "replace")
+    if len(text) - len(text.encode("ascii", "ignore")) >= 2 * text.count("\ufffd"):
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"line {line} has a byte that is not UTF-8, though most of the file is; mend it, or "
+            "name the file's encoding"
+        )
 
 
 def _decode_windows(content: bytes) -> str:
@@ -88,7 +100,8 @@ def _decode_windows(content: bytes) -> str:
 
 def _require_text(text: str) -> None:
     if "\0" in text:
-        raise InputError("the file is neither text nor a workbook")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {line} holds a NUL byte: the file is neither text nor a workbook")
 
 
 def sheets(content: bytes, wanted: str | None) -> Iterator[tuple[str, list[Row]]]:
