@@ -11,7 +11,14 @@ __all__ = ["hookimpl"]
 _hookspec = pluggy.HookspecMarker("fourfold")
 
 hookimpl = pluggy.HookimplMarker("fourfold")
-"""Mark a function as a plugin's implementation of the hook with its name."""
+"""Mark a function as a plugin's implementation of the hook with its name.
+
+Examples
+--------
+>>> @ff.hookimpl
+... def fourfold_methods():
+...     return [ff.Method("anything", "proportion", lambda count, alpha: (0, 1))]
+"""
 
 
 @_hookspec

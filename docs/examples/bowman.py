@@ -76,9 +76,9 @@ def widths(method, estimand, n):
     method = as_programmed if method == as_programmed.name else ff.get_method(method, estimand)
     lower, upper = method(tables, 0.05)
     kept = at_most_one_zero(tables) if estimand == "OR" else ~np.isnan(lower)
-    width = (upper - lower)[kept]
-    quartiles = np.quantile(np.nan_to_num(width), [0.25, 0.5, 0.75], method="hazen")
-    return width.min(), *quartiles, width.max()
+    width = np.sort((upper - lower)[kept])
+    # Midpoint quartiles. NumPy's own would be NaN beside an infinite width.
+    return np.interp(np.linspace(0, 1, 5), (np.arange(len(width)) + 0.5) / len(width), width)
 
 
 def published(tables):

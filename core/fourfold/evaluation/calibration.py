@@ -44,7 +44,7 @@ class CalibratedMethod(Method):
     --------
     >>> tuned = ff.calibrate("wilson", "proportion", "binomial", n=20, target="mean")
     >>> tuned.name, round(tuned.working_level, 3)
-    ('calibrated-wilson', 0.946)
+    ('calibrated-wilson', 0.947)
     """
 
     working_level: float

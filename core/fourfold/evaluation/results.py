@@ -57,7 +57,7 @@ class Summary(_render.Displayed, Mapping[str, Any]):
     --------
     >>> summary = ff.evaluate("wilson", "proportion", "binomial", n=20).summary()
     >>> round(summary.mean_coverage, 4), summary["points"]
-    (0.953, 999)
+    (0.9532, 999)
     """
 
     min_coverage: float

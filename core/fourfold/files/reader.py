@@ -57,7 +57,7 @@ def read_tables(
     >>> import io
     >>> studies = ff.read_tables(io.StringIO("trial;a;b;c;d\\nAronson;4;119;11;128"))
     >>> ff.interval("koopman", "RR", studies).upper.round(3)
-    array([1.184])
+    array([1.185])
     """
     if decimal is not None:
         _checks.require_choice("decimal", decimal, (".", ","))

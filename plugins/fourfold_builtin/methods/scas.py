@@ -11,6 +11,9 @@ _LAUD = "Laud, 2017"
 def scas_proportion(count: ff.Count, alpha: float) -> Limits:
     """The p whose score, less the skewness term (z² − 1)·μ3/(6·V^1.5), lies from −z to z.
 
+    Each limit is a one-sided bound. From about 99.2% up, the skewness term can outweigh a small
+    count, and the limit on that side is then 0 or 1.
+
     Zero cells: lower 0 at x = 0, and upper 1 at x = n.
     """
     return score.proportion(count, score.Test(alpha, skewed=True))

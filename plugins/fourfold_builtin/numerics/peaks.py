@@ -4,7 +4,7 @@ import numpy as np
 
 from fourfold_builtin.numerics.arrays import Floats
 
-_REACH = 5
+_REACH = 6
 _NEIGHBOURS = np.arange(-_REACH, _REACH + 1)
 # From the values at the neighbours to those of their polynomial, at sixteenths of a step.
 _FINER = np.linalg.solve(

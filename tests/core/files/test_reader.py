@@ -1,0 +1,189 @@
+import io
+import sys
+
+import numpy as np
+import openpyxl
+import pytest
+
+import fourfold as ff
+from fourfold.files import source
+
+ROWS = [
+    ["study", "x1", "n1", "x2", "n2"],
+    ["Müller & Peña", 4, 123, 11, 139],
+    ["Hart", 62, 13598, 0, 12867],
+]
+TABLE = ff.Table([4, 62], [123, 13598], [11, 0], [139, 12867])
+
+
+def text(delimiter=",", end="\n", cell=str):
+    return "".join(delimiter.join(map(cell, row)) + end for row in ROWS)
+
+
+def numbers(write):
+    return lambda value: value if isinstance(value, str) else write(value)
+
+
+def read(content, **options):
+    return ff.read_tables(
+        io.BytesIO(content.encode() if isinstance(content, str) else content), **options
+    )
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+FORMS = {
+    "commas": text(),
+    "commas and spaces": text(", "),
+    "semicolons": text(";"),
+    "tabs": text("\t"),
+    "padded": text("", cell=lambda value: f"{value!s:<16}"),
+    "padded to the right": text("", cell=lambda value: f"{value!s:>16}"),
+    "spaces and quotes": text(" ", cell=lambda value: f'"{value}"' if isinstance(value, str) else str(value)),
+    "quoted": text(cell='"{}"'.format),
+    "byte-order mark": text().encode("utf-8-sig"),
+    "UTF-16": text("\t").encode("utf-16"),
+    "UTF-16, big end first": ("\ufeff" + text()).encode("utf-16-be"),
+    "UTF-16 without a mark": text().encode("utf-16-le"),
+    "CRLF": text(end="\r\n"),
+    "CR": text(end="\r"),
+    "no last line end": text().strip(),
+    "a title": "Trials; all of them, by year\n\n" + text(),
+    "a title over padding": "Table 1. Trials of the vaccine\n" + text("", cell=lambda value: f"{value!s:<16}"),
+    "empty rows": "\n" + text(end="\n\n,,,,\n"),
+    "trailing separators": text(";", end=";;\n"),
+    "4.0": text(cell=numbers("{:.1f}".format)),
+    "4,0": text(";", cell=numbers("{},0".format)),
+    "13,598": text(cell=numbers('"{:,}"'.format)),
+    "13,598 with tabs": text("\t", cell=numbers("{:,}".format)),
+    "13.598": text(";", cell=numbers(lambda value: f"{value:,}".replace(",", "."))),
+    "13.598,00": text(";", cell=numbers(lambda value: f"{value:,}".replace(",", ".") + ",00")),
+    "13 598": text(";", cell=numbers(lambda value: f"{value:,}".replace(",", "\u202f"))),
+    "1.3598e+04": text(cell=numbers("{:.4e}".format)),
+    "workbook": workbook(notes=[["nothing"]], data=[["Trials"], [], *ROWS]),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_same_studies(form):
+    studies = read(FORMS[form])
+    assert studies.data == TABLE
+    assert studies.other == {"study": ["Müller & Peña", "Hart"]}
+
+
+def test_windows_1252_is_read_with_a_warning():
+    with pytest.warns(ff.FourfoldWarning, match="Windows-1252"):
+        studies = read(text().encode("cp1252"))
+    assert (studies.labels[0], studies.data) == ("Müller & Peña", TABLE)
+    assert read("n,x,who\n5,1,Иван".encode("cp1251"), encoding="cp1251").labels == ["Иван"]
+
+
+def test_padding_with_no_break_spaces():
+    assert read("x\u00a0n\n3\u00a010").data == ff.Count([3], [10])
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        *((names, "1,10,2,20") for names in [
+            "x1,n1,x2,n2", "ai,n1i,ci,n2i", "xt,nt,xc,nc", "x1i,n1i,x2i,n2i",
+            "event.e,n.e,event.c,n.c", "Events 1,Total 1,Events 2,Total 2",
+            "Experimental cases,Experimental N,Control cases,Control N",
+        ]),
+        *((names, "1,9,2,18") for names in ["ai,bi,ci,di", "a,b,c,d", "tpos,tneg,cpos,cneg"]),
+        *((names, "1,10") for names in ["x,n", "xi,ni", "event,n"]),
+        ("ai,bi,ci,di,n1i,n2i", "1,9,2,18,10,20"),
+    ],
+)  # fmt: skip
+def test_known_columns_in_any_order_case_or_spacing(header, row):
+    expected = ff.Count([1], [10]) if row == "1,10" else ff.Table([1], [10], [2], [20])
+    assert read(f"{header}\n{row}").data == expected
+    backwards = [
+        " , ".join(line.upper().replace(" ", "_").split(",")[::-1]) for line in (header, row)
+    ]
+    assert read("\n".join(backwards)).data == expected
+
+
+def test_named_columns():
+    columns = {"x1": "Deaths", "n1": "treated", "x2": "x1", "n2": "controls"}
+    studies = read("x1,controls,deaths,treated\n2,20,1,10", columns=columns)
+    assert (studies.data, studies.columns["x1"]) == (ff.Table([1], [10], [2], [20]), "deaths")
+
+
+def test_rows_with_missing_counts_stay_and_one_warning_lists_them():
+    with pytest.warns(ff.FourfoldWarning, match="lines 3, 5, 6") as caught:
+        studies = read("who,x,n\nA,1,5\nB,,5\n\nC,NA,5\nD\nE,5,5")
+    ci = ff.interval("wilson", "proportion", studies)
+    assert (len(caught), studies.labels) == (1, list("ABCDE"))
+    np.testing.assert_equal(ci.estimate, [0.2, np.nan, np.nan, np.nan, 1])
+
+
+def test_a_review_export_keeps_continuous_outcomes_from_passing_for_counts():
+    export = (
+        "Name,Data Type,Events 1,Mean 1,Total 1,Events 2,Mean 2,Total 2\n"
+        "Heading,,,,,,,\nDeath,DIC,5,,50,9,,50\nA,,5,0,50,9,0,50\n"
+        "Pain,CON,,,40,,,40\nB,,0,3.5,40,0,4.1,40\n"
+    )
+    with (
+        pytest.warns(ff.FourfoldWarning, match="totals over an outcome's studies are on line 3"),
+        pytest.warns(ff.FourfoldWarning, match="not a binary outcome: lines 5, 6"),
+    ):
+        assert read(export).complete.tolist() == [False, True, True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("x,n\n1,5\n7,5", "line 3, column 'x': '7' is more than the group's size, 5 in column 'n'"),
+        ("a,b,c,d\n1,-2,3,4", "line 2, column 'b': '-2' is negative"),
+        ("x,n\n1.5,5", "line 2, column 'x': '1.5' is not a whole number"),
+        ("x,n\n1,many", "line 2, column 'n': 'many' is not a number"),
+        ("x;n\n1;2.000", "line 2, column 'n': '2.000' could be 2 or 2000"),
+        ("x,n\n1.234,5000", "line 2, column 'x': '1.234' could be 1.234 or 1234"),
+        ("x,n\n1,2,000", "line 2 has 3 cells, but the header has 2"),
+        ("who x n\nA 1 5\nB 5", "line 3 has 2 cells"),
+        ('who,x,n\n"A,1,5\nB,2,5\n', "line 2: a quote opens here"),
+        ("dead,alive\n1,5", "columns are 'dead', 'alive'. No known set .* --columns"),
+        ("a,b,c,d,x1,n1,x2,n2\n1,2,3,4,3,7,1,3", r"two sets of columns disagree \(line 2\)"),
+        ("x,X ,n,N\n1,2,5,5\n".replace("x,", "X,"), "fits both"),
+        ("", "the file is empty"),
+        ("x,n\n", "no rows"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + b"x" * 50, "neither text nor a workbook"),
+        (b"PK\x03\x04 broken", "not a readable workbook"),
+        (text().encode() + b"\xff,1,2,1,2", "line 4 has a byte that is not UTF-8"),
+        (workbook(one=ROWS, two=ROWS), "'one', 'two' all fit"),
+        (workbook(data=[["x", "n"], [1.125, 5000]]), "not a whole number"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "bytes",
+)
+def test_bad_files(content, message):
+    with pytest.raises(ff.InputError, match=message):
+        read(content)
+
+
+def test_options_settle_what_is_ambiguous():
+    assert [read("x;n\n1;2.000", decimal=mark).data.n[0] for mark in ".,"] == [2, 2000]
+    assert len(read(workbook(one=ROWS, two=ROWS[:2]), sheet="two")) == 1
+
+
+def test_a_file_past_the_limit_is_refused_unread(tmp_path):
+    with (path := tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(source.MAX_BYTES + 1)
+    with pytest.raises(ff.TooLargeError, match="64 MiB"):
+        ff.read_tables(path)
+    with pytest.raises(ff.InputError, match="cannot read"):
+        ff.read_tables(tmp_path / "absent.csv")
+
+
+def test_without_calamine_the_error_names_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
+    with pytest.raises(ff.MissingExtraError, match=r"fourfold\[excel\]"):
+        read(FORMS["workbook"])
