@@ -50,7 +50,7 @@ def alone(code):
 
 
 def ratio(job, ours, theirs, goal):
-    return [job, f"{ours:.3g} s", f"{theirs:.3g} s", f"{theirs / ours:.3g}×", goal]
+    return [job, f"{ours:.3g} s", f"{theirs:.3g} s", f"{theirs / ours:,.1f}×", goal]
 
 
 def erratic(table, alpha):

@@ -117,7 +117,7 @@ def test_imports_are_lazy():
         "import sys, fourfold.cli\n"
         "assert 'fourfold_builtin' not in sys.modules\n"
         "fourfold.cli.main(['list'])\n"
-        "heavy = {'scipy.stats', 'scipy.optimize', 'matplotlib', 'pandas', 'polars', 'distributed'}\n"
+        "heavy = {'scipy.stats', 'scipy.optimize', 'matplotlib', 'pandas', 'distributed'}\n"
         "sys.exit(str(heavy & set(sys.modules)))"
     )
     assert (

@@ -61,7 +61,7 @@ def test_bowman_odds_ratio():
 
 
 def test_bowman_widths():
-    # A misprint; and a third quartile where 72 of the 228 tables have b or c at 0, so no upper limit.
+    # A misprint; and a third quartile where 72 of the 228 tables have no upper limit.
     wrong = {"7930.5": "7950.5", "177.242": "inf"}
     odds = [(row, "OR", int(row["n"])) for row in bowman.published("9")]
     risks = [(row, "RR", (int(row["n1"]), int(row["n2"]))) for row in bowman.published("10")[12:]]
@@ -142,7 +142,7 @@ def test_kulinskaya():
         (fleiss, {}, "5.83941", 0),
         (bowman, {}, "0.8030 [0.8030]", 0),
         (kulinskaya, {"RULES": [(range(44, 45), 5, "")]}, "n = 44, p = 0.1377", 0),
-        (drugan, {"CENTRAL_SIZES": [4, 6], "small_designs": lambda _: np.ones((2, 11, 11))}, "pMV5V", 4),
+        (drugan, {"CENTRAL_SIZES": [4, 6]}, "3.33 [3.33]", 4),
         (shi, {"METHODS": ["wald", "gart"], "FIGURES": {1: ("OR", 1.6)}}, "0.982", 1),
     ],
     ids=lambda value: getattr(value, "__name__", ""),

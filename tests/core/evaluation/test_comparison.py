@@ -128,7 +128,8 @@ def test_a_dask_cluster(register, cli, tmp_path):
     with (
         LocalCluster(
             n_workers=1, threads_per_worker=2, host="127.0.0.1", local_directory=tmp_path,
-            dashboard_address=None, scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
         ) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):  # fmt: skip

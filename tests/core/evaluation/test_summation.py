@@ -1,4 +1,4 @@
-"""The fast path against the general one, and against dense sums at sizes that it alone can reach."""
+"""The fast path against the general one, and against dense sums at large sizes."""
 
 from unittest import mock
 
