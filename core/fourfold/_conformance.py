@@ -15,6 +15,7 @@ from fourfold._checks import Bools, Floats, Ints
 from fourfold.definitions import Estimand, Method
 from fourfold.errors import FourfoldError, InputError
 from fourfold.evaluation import results, worst
+from fourfold.evaluation.calibration import CalibratedMethod
 from fourfold.evaluation.design import Design, Limits
 
 _LEVELS = (0.8, 0.95, 0.99)
@@ -34,6 +35,8 @@ class Trial:
 
     @functools.cached_property
     def designs(self) -> list[Design]:
+        if isinstance(self.method, CalibratedMethod):
+            return [self.method._design]
         # Only the first plugin's schemes, or a method would stop being exact on the day that
         # someone installs a scheme for clustered data.
         serving, found = registry.schemes(self.estimand), []
@@ -97,6 +100,8 @@ class Trial:
             return "it does not claim to be exact"
         if check == "symmetry" and not (self.estimand.mirror and hasattr(self.outcomes, "swapped")):
             return "the estimand has no mirror image"
+        if check == "symmetry" and isinstance(self.method, CalibratedMethod):
+            return "it takes data from one design only"
         if check != "shapes" and isinstance(self.lenient, str):
             return "it does not run"
         return None

@@ -130,7 +130,7 @@ def _require_known(argument: str, scheme: Scheme, given: Any) -> None:
     if not hasattr(given, "keys"):
         names = ", ".join(scheme.parameters)
         raise InputError(
-            f"{argument} must map the parameters ({names}) to values, not {given!r:.40}"
+            f"{argument} must map the parameters ({names}) to values, not a {type(given).__name__}"
         )
     for name in given:
         if name not in scheme.parameters:

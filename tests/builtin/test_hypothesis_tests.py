@@ -27,6 +27,15 @@ def test_cornfield_at_no_effect_is_yates(cells):
     assert result.details["expected"] == pytest.approx(yates.expected_freq)
 
 
+def test_cornfield_at_extreme_odds_ratios():
+    table = ff.Table(10, 50, 15, 150)
+    assert [
+        ff.hypothesis_test("cornfield", "OR", table, null=null).pvalue for null in (1e-100, 1e100)
+    ] == [0, 0]
+    with pytest.raises(ff.InputError, match="null = 1e"):
+        ff.hypothesis_test("cornfield", "OR", table, null=1e300)
+
+
 def test_evidence_in_words():
     # T is about (x − 5000)/50.
     counts = ff.Count([4700, 5080, 5085, 5163, 5167, 5248, 5252], 10_000)

@@ -11,7 +11,9 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import signal
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING
 
 import fourfold as ff
@@ -62,29 +64,41 @@ def run(args: argparse.Namespace) -> Report:
     return result._report()
 
 
-@contextlib.contextmanager
-def _executor(jobs: int | None, scheduler: str | None) -> Iterator[Executor | None]:
+def _executor(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Executor | None]:
     if scheduler is not None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise ff.MissingExtraError.for_feature("--scheduler", "dask") from None
-        try:
-            client = Client(scheduler, timeout=5, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise ff.InputError(
-                f"cannot reach a Dask scheduler at {scheduler!r}: {error}"
-            ) from None
-        with client:
-            yield client.get_executor(pure=False)
-    elif jobs is not None and jobs != 1:
-        if not 1 <= jobs <= 1024:
-            raise ff.InputError(f"--jobs {jobs} must be from 1 to 1024")
-        import multiprocessing
-        from concurrent.futures import ProcessPoolExecutor
+        return _cluster(scheduler)
+    return contextlib.nullcontext() if jobs is None or jobs == 1 else _pool(jobs)
 
-        # Forking is unsafe once the linear algebra library has started its threads.
-        with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn")) as pool:
+
+@contextlib.contextmanager
+def _cluster(scheduler: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ff.MissingExtraError.for_feature("--scheduler", "dask") from None
+    try:
+        client = Client(scheduler, timeout=5, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ff.InputError(f"cannot reach a Dask scheduler at {scheduler!r}: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)
+
+
+@contextlib.contextmanager
+def _pool(jobs: int) -> Iterator[Executor]:
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    if not 1 <= jobs <= 1024:
+        raise ff.InputError(f"--jobs {jobs} must be from 1 to 1024")
+    # Forking is unsafe once the linear algebra library has started its threads. Workers ignore
+    # Ctrl-C, after which they would only take up the next task, and are stopped from here.
+    context, ignore = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
+    with ProcessPoolExecutor(jobs, context, signal.signal, ignore) as pool:
+        try:
             yield pool
-    else:
-        yield None
+        except KeyboardInterrupt:
+            pool.shutdown(wait=False, cancel_futures=True)
+            for worker in multiprocessing.active_children():
+                worker.terminate()
+            raise

@@ -37,15 +37,13 @@ def report(studies: ff.Studies, intervals: list[ff.Interval], *, fit: bool) -> R
 
     kept = _fitting(other, counts, intervals) if fit else other
     hidden = [name for name in other if name not in kept]
+    note = f"For want of room, these columns are only in the other formats: {', '.join(hidden)}."
     method = f", by {intervals[0].method}" * (len(intervals) == 1)
     return Report(
         [] if fit else combined(other, map(machine_rows, intervals)),
         lambda: combined(kept, map(cells, intervals)),
         title=[intervals[0]._title() + method],
-        notes=[
-            f"For want of room, these columns are only in the other formats: {', '.join(hidden)}."
-        ]
-        * bool(hidden),
+        notes=[note] if hidden else [],
     )
 
 

@@ -50,6 +50,11 @@ class CalibratedMethod(Method):
     working_level: float
     within: Mapping[str, tuple[float, float]]
 
+    @property
+    def _design(self) -> Design:
+        assert isinstance(self.function, _Tuned)
+        return self.function.design
+
 
 def calibrate(
     method: registry.MethodLike,

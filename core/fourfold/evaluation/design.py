@@ -106,9 +106,7 @@ def rectangle(product: Product, *counts: range) -> Any:
 def _group_sizes(n: Any, scheme: Scheme) -> Any:
     sizes = _checks.as_counts("n", n)
     if sizes.shape not in {(), (scheme.groups,)}:
-        wanted = "one number" + (f", or one for each of {scheme.groups} groups") * (
-            scheme.groups > 1
-        )
+        wanted = "one number" if scheme.groups == 1 else f"one number or {scheme.groups}"
         raise InputError(f"n = {_checks.show(n)} does not fit {scheme.name}, which takes {wanted}")
     if not sizes.any():
         raise InputError(f"n = {_checks.show(n)} has no subjects; it must be at least 1")

@@ -73,13 +73,9 @@ class WorstCase(_render.Displayed):
             f"Region: {_parameters.describe(self.within)}",
         ]
         searched = sum(low < high for low, high in self.within.values()) > 1
-        note = (
-            "This is the least that a search found. "
-            * searched
-            + "Coverage jumps at limits, so to evaluate at this point use all its digits (as in "
-            "--format json)."
-        )
-        return _render.Report([row], lambda: [shown], title, [note])
+        notes = ["This is the least that a search found."] if searched else []
+        notes += ["Coverage jumps beside this point; --format json gives it with all its digits."]
+        return _render.Report([row], lambda: [shown], title, notes)
 
 
 def worst_case(
@@ -265,6 +261,4 @@ class _Family:
 
 def _lattice(values: Floats, dimensions: int) -> Floats:
     """Every tuple of these values, one a row."""
-    return values[
-        np.indices((len(values),) * dimensions).reshape(dimensions, len(values) ** dimensions).T
-    ]
+    return np.array(list(itertools.product(values, repeat=dimensions)))

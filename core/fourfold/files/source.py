@@ -31,7 +31,7 @@ _MARKS = {
 
 def read(source: Source) -> bytes | str:
     """The whole content, which is refused without being read if it is known to be too large."""
-    if source == "-":
+    if isinstance(source, str) and source == "-":
         source = getattr(sys.stdin, "buffer", sys.stdin)
     if isinstance(source, str | os.PathLike):
         try:

@@ -26,6 +26,8 @@ def _test(
 
     The correction never passes zero. The details hold the cells as "expected".
     """
+    if not 1e-100 <= null <= 1e100:  # further out, the expected cells overflow
+        raise ff.InputError(f"null = {null:g} must lie between 1e-100 and 1e100")
     excess, expected = restricted.expected_cells(null, table.cells)
     corrected = np.maximum(np.abs(excess) - 0.5, 0)
     chi_square = np.where(corrected > 0, corrected**2 * np.reciprocal(expected).sum(axis=0), 0)

@@ -118,10 +118,8 @@ def _groups(rows: Any, terms: Floats) -> Iterator[Any]:
 
 def _log_weights(rising: Floats, falling: Floats, centre: Floats, j: Floats) -> Floats:
     """log w(j) + j·centre, as 0 at j = 0 and summed outward from there; −∞ off the support."""
-    ratio = np.maximum(falling - j[:-1], 0).prod(axis=0) / np.maximum(rising + j[1:], 0).prod(
-        axis=0
-    )
-    steps, zero = np.log(ratio) + centre, int(-j[0])
+    leaving, joining = np.maximum(falling - j[:-1], 0), np.maximum(rising + j[1:], 0)
+    steps, zero = np.log(leaving.prod(axis=0) / joining.prod(axis=0)) + centre, int(-j[0])
     down = -np.cumsum(steps[:, zero - 1 :: -1], axis=1)[:, ::-1]
     return np.hstack([down, np.zeros_like(centre), np.cumsum(steps[:, zero:], axis=1)])
 

@@ -117,9 +117,7 @@ def difference(table: ff.Table, test: Test) -> Limits:
         for size, cell in (table.n1, b), (table.n2, c):
             passed = score(0 * size, size, *cells).standardised() < test.z
             base = np.where((cell == 0) & passed, np.maximum(base, size), base)
-        variance = (a + 0.5) * (b + 0.5) / (a + b + 1) ** 3 + (c + 0.5) * (d + 0.5) / (
-            c + d + 1
-        ) ** 3
+        variance = sum((x + 0.5) * (y + 0.5) / (x + y + 1) ** 3 for x, y in [(a, b), (c, d)])
         start = -np.arcsinh(np.where(base > 0, test.z**2, test.z / np.sqrt(variance)))
         live = ~has_empty_group(table) & (a + d > 0)
         t = test.lower(score, start, 0.25, table.n1 + table.n2, base, *cells, where=live)

@@ -32,6 +32,8 @@ _PRECISION = 4e-7
 # Statistics this near each other are tied, as those of mirror-image tables are in theory.
 _TIE = 1e-10
 _WORK = 2**17
+# For this many tables, a matrix product each is cheaper than one running sum for all.
+_FEW = 32
 
 
 @attrs.frozen
@@ -166,30 +168,39 @@ class _Test:
         """For each table, the first cell that a loose bound cannot pass.
 
         Within a cell, the tail holds at most the tables whose score at either end reaches the
-        observed one at the far end. For all observed tables these are the leading tables of one
-        order, so one running sum serves them all.
+        observed one at the far end.
         """
         first, waiting = np.full(len(observed), len(edges) - 2), np.arange(len(observed))
         far, far_chances = self.scores(edges[:1])[0], self.chances(edges[:1])
         for cell in range(len(edges) - 1):
             near, near_chances = far, far_chances
-            far, far_chances = (
-                self.scores(edges[cell + 1 :][:1])[0],
-                self.chances(edges[cell + 1 :][:1]),
-            )
+            edge = edges[cell + 1 : cell + 2]
+            far, far_chances = self.scores(edge)[0], self.chances(edge)
             reach = np.maximum(self.extremity(near), self.extremity(far))
-            order = np.argsort(-reach)
-            count = np.searchsorted(-reach[order], -_less_a_tie(far[observed[waiting]]), "right")
-            x1, x2 = np.divmod(order[: count.max()], self.n2 + 1)
-            bound = np.zeros(len(waiting))
-            for first_group, second_group in self._ends(near_chances, far_chances):
-                sums = np.cumsum(first_group[0, x1] * second_group[0, x2], axis=0)
-                bound = np.maximum(bound, peaks.greatest(sums[count - 1]))
-            stopped = bound > self.size
+            least = _less_a_tie(far[observed[waiting]])
+            ends = self._ends(near_chances, far_chances)
+            stopped = (
+                np.max([self._pvalues(reach, least, *each) for each in ends], axis=0) > self.size
+            )
             first[waiting[stopped]] = cell
             if not len(waiting := waiting[~stopped]):
                 break
         return first
+
+    def _pvalues(self, reach: Floats, least: Floats, first: Floats, second: Floats) -> Floats:
+        """For each of `least`, the greatest probability of the tables whose reach is no less."""
+        if len(least) <= _FEW:
+            return self._greatest(reach >= least[:, None], first, second)
+        # Each tail is the leading tables of one order, so one running sum serves them all.
+        order = np.argsort(-reach)
+        count = np.searchsorted(-reach[order], -least, "right")
+        x1, x2 = np.divmod(order[: count.max()], self.n2 + 1)
+        return peaks.greatest(np.cumsum(first[0, x1] * second[0, x2], axis=0)[count - 1])
+
+    def _greatest(self, tails: Bools, first: Floats, second: Floats) -> Floats:
+        """Each tail's greatest probability, given the groups' chances."""
+        tails = tails.reshape(len(tails), self.n1 + 1, self.n2 + 1)
+        return peaks.greatest(np.einsum("...ig,...ig->...g", first, tails.astype(float) @ second))
 
     def _ends(self, near: Any, far: Any) -> list[Any]:
         """Where in a cell a fixed tail can be most probable. An upper tail grows with t."""
@@ -214,14 +225,9 @@ class _Test:
                 last, blocked[rows], np.minimum(t[rows] + np.minimum(gap / 2, width), end)
             )
             far = self._tail(ahead, observed[rows])
-            tail = (near[rows] | far).reshape(len(rows), self.n1 + 1, self.n2 + 1).astype(float)
-            passed = np.ones(len(rows), bool)
-            for place in self._ends(t[rows], ahead):
-                first_group, second_group = self.chances(place)
-                passed &= (
-                    peaks.greatest(np.einsum("tig,tig->tg", first_group, tail @ second_group))
-                    <= self.size
-                )
+            tails, ends = near[rows] | far, self._ends(t[rows], ahead)
+            bounds = [self._greatest(tails, *self.chances(place)) for place in ends]
+            passed = np.max(bounds, axis=0) <= self.size
             t[rows[passed]], near[rows[passed]] = ahead[passed], far[passed]
             blocked[rows[~passed]], blocked[rows[passed & last]] = ahead[~passed], np.inf
             rows = rows[np.where(passed, ahead < end, ~last)]

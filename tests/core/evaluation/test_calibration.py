@@ -44,6 +44,7 @@ def test_it_is_the_method_at_its_working_level(tuned):
     found = ff.interval(pickle.loads(pickle.dumps(tuned)), "proportion", ff.Count(8, 20))
     assert (found.lower, found.upper) == pytest.approx((expected.lower, expected.upper))
     assert not tuned.exact
+    assert [each.status for each in ff.testing.check_method(tuned)].count("passed") == 5
     assert (
         ff.compare("proportion", "binomial", methods=[tuned, "wald"]).rows[0].method == tuned.name
     )
