@@ -94,7 +94,7 @@ class Estimand(Record):
         _batches.field_names(self.data)
         _checks.require_choice("scale", self.scale, SCALES)
 
-    @property
+    @functools.cached_property
     def parameters(self) -> tuple[str, ...]:
         """The parameters that the true value depends on."""
         return tuple(inspect.signature(self.truth).parameters)

@@ -60,6 +60,7 @@ def odds_ratio_coverage(method, level, n, max_odds, only=at_most_one_zero):
     return summary.min_coverage, summary.mean_coverage, summary.mse
 
 
+@functools.cache
 def risk_ratio_coverage(method, level, n):
     """A row of Tables 6–8."""
     p1, p2 = (np.array(np.triu_indices(99)) + 1) / 100

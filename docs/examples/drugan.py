@@ -4,6 +4,7 @@ An "error" is 100·(1 − coverage). The published figures are printed in bracke
 script writes drugan-*.png in the current folder, and needs fourfold[plot].
 """
 
+import functools
 import itertools
 
 import numpy as np
@@ -61,6 +62,7 @@ def central_errors(method):
     return np.concatenate([errors(method, n, n, n / 2, n / 2) for n in CENTRAL_SIZES])
 
 
+@functools.cache
 def small_designs(method):
     """The mean error and Dev5 for m and n from 4 to 14, as two 11 × 11 arrays."""
     each = [errors(method, m, n) for m, n in itertools.product(range(4, 15), repeat=2)]
@@ -121,7 +123,9 @@ def save(name):
 
 
 def draw_coverage():
-    _, rows = pyplot.subplots(4, 4, figsize=(19, 15), layout="constrained")
+    _, rows = pyplot.subplots(
+        len(TABLE_1), 4, figsize=(19, 3.75 * len(TABLE_1)), layout="constrained"
+    )
     for (n, method), ax in zip(itertools.product(TABLE_1, METHODS), rows.flat, strict=True):
         ff.plot.heatmap(evaluation(method, n, n), ax=ax)
     save("3-6")

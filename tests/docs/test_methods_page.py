@@ -27,6 +27,7 @@ def peer_limits(function, arguments, counts):
     ).confidence_interval()
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning:statsmodels")
 @pytest.mark.parametrize(("function", "arguments", "estimand", "method"), methods_page.PEERS)
 def test_names_in_other_libraries(function, arguments, estimand, method):
     for counts in (7, 34, 1, 34), (10, 50, 15, 150), (30, 40, 12, 25):

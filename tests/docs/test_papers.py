@@ -142,7 +142,7 @@ def test_kulinskaya():
         (fleiss, {}, "5.83941", 0),
         (bowman, {}, "0.8030 [0.8030]", 0),
         (kulinskaya, {"RULES": [(range(44, 45), 5, "")]}, "n = 44, p = 0.1377", 0),
-        (drugan, {"CENTRAL_SIZES": [4, 6]}, "3.33 [3.33]", 4),
+        (drugan, {"CENTRAL_SIZES": [4, 6], "TABLE_1": {5: drugan.TABLE_1[5]}}, "3.33 [3.33]", 4),
         (shi, {"METHODS": ["wald", "gart"], "FIGURES": {1: ("OR", 1.6)}}, "0.982", 1),
     ],
     ids=lambda value: getattr(value, "__name__", ""),

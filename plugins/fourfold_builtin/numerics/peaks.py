@@ -18,7 +18,7 @@ def greatest(values: Floats) -> Floats:
     With four points to the standard deviation of a peak, the relative error is about 1e-8.
     """
     best = values.max(axis=1)
-    padded = np.pad(values, [(0, 0), (_REACH, _REACH)], mode="reflect")
+    padded = np.hstack([values[:, _REACH:0:-1], values, values[:, -2 : -_REACH - 2 : -1]])
     before, after = padded[:, _REACH - 1 : -_REACH - 1], padded[:, _REACH + 1 : -_REACH + 1]
     i, j = np.nonzero((values >= before) & (values >= after) & (values > 0.9 * best[:, None]))
     fine = padded[i[:, None], j[:, None] + _REACH + _NEIGHBOURS] @ _FINER
