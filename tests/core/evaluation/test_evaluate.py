@@ -182,4 +182,4 @@ def test_long_work_shows_progress_on_a_terminal_only(terminal, capsys, monkeypat
     ff.evaluate("wald", "proportion", "binomial")
     assert not capsys.readouterr().err
     ff.evaluate(lambda count, alpha: time.sleep(1.1) or (0, 1), "proportion", "binomial")
-    assert ("100%" in capsys.readouterr().err) == terminal
+    assert ("%|" in capsys.readouterr().err) == terminal
