@@ -176,6 +176,8 @@ def methods():
     every = ours("chan-zhang", "RD", ff.outcomes("RD", "binomial", n=20))
     larger = ours("chan-zhang", "RD", ff.Table(7, 34, 1, 34))
     print(f"\nchan-zhang RD, 7/34 against 1/34: {larger:.2f} s (goal 0.5 s)")
+    largest = seconds(lambda: ff.interval("chan-zhang", "RD", ff.Table(100, 200, 80, 200)), 1)
+    print(f"100/200 against 80/200: {largest:.1f} s")
     print(f"all 441 tables at 20 a group: {every:.2f} s, {every / one:.1f}× one table (goal 30×)")
 
 
