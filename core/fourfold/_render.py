@@ -193,8 +193,8 @@ def _table(rows: Sequence[Row], style: str) -> str:
     columns = [[printable(_text(row.get(name), number)) for row in rows] for name in headers]
     numeric = [all(not cell or _NUMERAL.fullmatch(cell) for cell in each) for each in columns]
     headers = list(map(printable, headers))
-    if style == "table" and not numeric[-1]:
-        columns[-1] = _wrap_last_column(headers, columns)
+    if style == "table":
+        _wrap_widest_text(headers, columns, numeric)
     if escapes := {"markdown": _MARKDOWN, "latex": _LATEX}.get(style):
         headers = [header.translate(escapes) for header in headers]
         columns = [[cell.translate(escapes) for cell in column] for column in columns]
@@ -216,9 +216,12 @@ def column_width(header: str, cells: Iterable[str]) -> int:
     return max(len(header) + 2, max(map(len, cells), default=0)) + 2
 
 
-def _wrap_last_column(headers: list[str], columns: list[list[str]]) -> list[str]:
-    room = WIDTH - sum(map(column_width, headers[:-1], columns[:-1]))
-    return [textwrap.fill(cell, max(room, 30), break_on_hyphens=False) for cell in columns[-1]]
+def _wrap_widest_text(headers: list[str], columns: list[list[str]], numeric: list[bool]) -> None:
+    widths = list(map(column_width, headers, columns))
+    if sum(widths) - 2 > WIDTH and not all(numeric):
+        i = max(range(len(widths)), key=lambda i: (not numeric[i], widths[i]))
+        room = max(WIDTH - sum(widths) + widths[i], 30)
+        columns[i] = [textwrap.fill(cell, room, break_on_hyphens=False) for cell in columns[i]]
 
 
 def as_rows(columns: Mapping[str, Iterable[Any]]) -> list[Row]:

@@ -31,6 +31,7 @@ TABLES_4_TO_7 = {
     "pNIG": (0.44, 0.44), "pNMV": (0.47, 0.44), "pN5V": (0.54, 0.45),
     "pIGMV": (0.76, 0.87), "pIG5V": (0.87, 0.98), "pMV5V": (0.77, 0.88),
 }  # fmt: skip
+CURVES = {"N": "binomial", "IG": "fitted", "MV": "mean and SD", "5V": "5 and Dev5"}
 CENTRAL_SIZES = range(4, 201, 2)
 BINS = np.linspace(-0.25, 10.25, 22)  # 21, as the published r² and F imply
 AXIS = np.linspace(0, 10, 2001)
@@ -158,9 +159,9 @@ def draw_random(random):
     for (method, values), ax in zip(random.items(), panels, strict=True):
         ax.hist(values, BINS, density=True, color="0.85")
         for name, density in tables_4_to_7(values)[1].items():
-            ax.plot(AXIS, density, label=name)
+            ax.plot(AXIS, density, label=f"{name}: {CURVES[name]}")
         ax.set(title=method, xlabel="error (%)", ylabel="density")
-        ax.legend()
+        ax.legend(fontsize="small")
     save("9")
 
 

@@ -68,6 +68,14 @@ def test_labels_stay_text(cli, write, tmp_path):
     assert "HYPERLINK" in (tmp_path / "forest.svg").read_text("utf-8")
 
 
+def test_a_long_label_wraps(cli, write):
+    lines = cli(
+        "interval proportion --file", write(f"who,x,n\n{'word ' * 40},1,5\n")
+    ).out.splitlines()
+    assert max(map(len, lines)) <= 100
+    assert "".join(lines).count("word") == 40
+
+
 def test_a_file_with_no_complete_row(cli, write):
     assert (
         cli("interval proportion --format json --file", write("x,n\n,5\n")).json()[0]["lower"]
