@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -62,6 +63,7 @@ class Power(Result):
     power: Floats
     type_1_error: float
     type_1_at: dict[str, float]
+    _hypothesis: str | None = None
 
     def to_dict(self) -> dict[str, Floats]:
         """A flat column for each parameter, the truth and the power, ready for a data frame."""
@@ -100,13 +102,13 @@ def power(
     design = Design.of(estimand, scheme, n)
     decision = Decision.of(test, design.estimand, null, alternative)
     alpha = as_alpha(alpha)
-    points, shape = design.points(at, within)
+    points, shape = points_for(design, at, within)
     marks = rejections(decision, design, alpha)
     under_null = _null_points(design, decision, points)
     if len(under_null):
         # A test may rank all the outcomes to judge any, so it is asked only once if possible.
         both = {name: np.append(points.at[name], under_null.at[name]) for name in points.at}
-        sums.keep(marks, regions.usable(design.estimand, design.scheme, both), 2**20)
+        sums.keep(marks, Points(both, np.append(points.truth, under_null.truth)), 2**20)
     chances = chance(marks, points)
     errors = chance(marks, under_null) if len(under_null) else np.array([np.nan])
     worst = int(np.argmax(errors))
@@ -124,7 +126,22 @@ def power(
         power=chances.reshape(shape)[()],
         type_1_error=float(errors[worst]),
         type_1_at={n: float(v[worst]) if len(v) else math.nan for n, v in under_null.at.items()},
+        hypothesis=getattr(decision.procedure, "hypothesis", None),
     )
+
+
+def points_for(
+    design: Design, at: Any = None, within: Any = None
+) -> tuple[Points, tuple[int, ...]]:
+    """As `Design.points`, but a true value may be infinite: unlike coverage, power needs none."""
+
+    @functools.wraps(design.estimand.truth)
+    def bounded(**parameters: Floats) -> Floats:
+        return np.clip(design.estimand.truth(**parameters), -1, 1)
+
+    lenient = attrs.evolve(design, estimand=attrs.evolve(design.estimand, truth=bounded))
+    points, shape = lenient.points(at, within)
+    return Points(points.at, regions.truth(design.estimand, points.at)), shape
 
 
 def as_alpha(alpha: object) -> float:
