@@ -46,8 +46,15 @@ def compute(
 
 def bounds(method: Method, flat: Any, level: float, alternative: str, ends: Range) -> Floats:
     """A row of lower and a row of upper limits, one of them the range's end if one-sided."""
+    return bounds_at_alpha(method, flat, 1 - level, alternative, ends)
+
+
+def bounds_at_alpha(
+    method: Method, flat: Any, alpha: float, alternative: str, ends: Range
+) -> Floats:
+    """The same at the level 1 - alpha, a number in which a small alpha would lose its digits."""
     sides = 1 if alternative == "two-sided" else 2
-    limits = np.array(compute(method, flat, sides * (1 - level), ends))
+    limits = np.array(compute(method, flat, sides * alpha, ends))
     if alternative != "two-sided":
         open_side = 1 if alternative == "greater" else 0
         limits[open_side, ~np.isnan(limits[0])] = ends[open_side]

@@ -135,7 +135,8 @@ class Decision:
         if isinstance(self.procedure, HypothesisTest):
             return hypotheses.rejections(self.procedure, flat, null, side, alpha)
         calling.require_sides(self.procedure, 1 - alpha, side)
-        lower, upper = calling.bounds(self.procedure, flat, 1 - alpha, side, self.estimand.range)
+        ends = self.estimand.range
+        lower, upper = calling.bounds_at_alpha(self.procedure, flat, alpha, side, ends)
         return (null < lower) | (upper < null)
 
 
