@@ -1,10 +1,11 @@
 """Finding the header of a file, and gathering what follows it into columns."""
 
+import array
 import collections
 import contextlib
 import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -34,6 +35,7 @@ class Sheet:
     delimiter: str | None = None
     name: str | None = None  # in its workbook
     unit: str = "line"
+    blank_lines: Sequence[int] = ()  # of the empty rows, which may still be subjects
 
     def place(self, name: str) -> int:
         return layouts.position(name, self.header)
@@ -61,10 +63,12 @@ def load(
     advice: Callable[[Cells], str],
     encoding: str | None,
     sheet: str | None,
+    outcomes: Collection[str] = (),
 ) -> Sheet:
     """Read a file. Its header is the first row that `is_header` accepts, however it is split.
 
     If there is none, `advice` gets the rows that look most like a header and its data.
+    `outcomes` names the columns in which a subject may be blank.
     """
     finder = _Finder(is_header)
     if hasattr(path, "columns") and not hasattr(path, "read"):
@@ -82,9 +86,31 @@ def load(
         names = (name if len(name) < 60 else name[:57] + "…" for name in likely[0][:60] if name)
         listed = ", ".join(map(repr, names))
         raise InputError(f"the file's columns are {listed}{finder.remark}. {advice(likely)}")
+    if outcomes and found.blank_lines:
+        found = _with_blank_subjects(found, outcomes)
     if not found.lines:
         raise InputError("the file has a header, but no rows below it")
     return found
+
+
+def _with_blank_subjects(sheet: Sheet, outcomes: Collection[str]) -> Sheet:
+    """Put back the rows of blanks, if a subject's row can look like that.
+
+    It cannot where some other column, such as an identifier or the arm, is mostly filled. There
+    such rows are a spreadsheet's spacing.
+    """
+    others = set(range(len(sheet.header))) - set(map(sheet.place, outcomes))
+    if any(2 * sheet.column(i).count("") < len(sheet.lines) for i in others):
+        return sheet
+    _require_few(len(sheet.lines) + len(sheet.blank_lines))
+    lines = [*sheet.lines, *sheet.blank_lines]
+    order = np.argsort(lines).tolist()
+
+    def column(i: int) -> list[str]:
+        texts = sheet.column(i) + [""] * len(sheet.blank_lines)
+        return [texts[row] for row in order]
+
+    return attrs.evolve(sheet, column=column, lines=sorted(lines), blank_lines=())
 
 
 @attrs.define
@@ -173,13 +199,14 @@ class _Finder:
         return None
 
     def _arrange(self, rows: Iterable[Row], *, exact: bool = False) -> Sheet | None:
-        filled: Iterator[Row] = (row for row in rows if any(row[1]))
+        rows = iter(rows)
+        filled = (row for _, row in rows if any(row))
         self.seen.append(seen := [])
         try:
-            for _, row in itertools.islice(filled, _MAX_TITLE):
+            for row in itertools.islice(filled, _MAX_TITLE):
                 seen.append(row)
                 if self.is_header(row):
-                    return _gather(row, filled, exact)
+                    return _gather(row, rows, exact)
         except splitting.QuoteError as error:
             if seen and self.is_header(seen[-1]):
                 raise
@@ -203,7 +230,17 @@ class _Finder:
 def _gather(header: list[str], rows: Iterator[Row], exact: bool) -> Sheet:
     columns: Cells = [[] for _ in header]
     lines: list[int] = []
-    while some := list(itertools.islice(rows, _ROWS_AT_ONCE)):
+    blank_lines = array.array("i")
+
+    def filled() -> Iterator[Row]:
+        for line, row in rows:
+            if any(row):
+                yield line, row
+            elif len(row) >= len(header):  # an empty line has no cells at all
+                blank_lines.append(line)
+
+    body_rows = filled()
+    while some := list(itertools.islice(body_rows, _ROWS_AT_ONCE)):
         lines += [line for line, _ in some]
         _require_few(len(lines))
         body = [
@@ -213,7 +250,7 @@ def _gather(header: list[str], rows: Iterator[Row], exact: bool) -> Sheet:
         for column, texts in zip(columns, zip(*body, strict=True), strict=True):
             shared: dict[str, str] = {}  # equal cells share one string, which saves most memory
             column += map(shared.setdefault, texts, texts)
-    return Sheet(header, columns.__getitem__, lines)
+    return Sheet(header, columns.__getitem__, lines, blank_lines=blank_lines)
 
 
 def _fitted(line: int, row: list[str], width: int, exact: bool) -> Sequence[str]:
