@@ -1,6 +1,7 @@
 """The values of a workbook or a data frame, as the text that a spreadsheet would show."""
 
 import datetime
+from decimal import Decimal
 
 import numpy as np
 
@@ -20,6 +21,10 @@ def text(value: object) -> str:
         return ""
     if isinstance(value, bool | np.bool_):
         return str(value).upper()
+    if isinstance(value, Decimal) and value == value.to_integral_value() and value.is_finite():
+        return f"{value.to_integral_value():f}"  # every digit, as it may be an identifier
+    if isinstance(value, Decimal | np.floating):
+        value = float(str(value))
     if isinstance(value, float):
         # A spreadsheet shows 15 digits, which hides the rounding error of a formula.
         return str(int(value)) if value.is_integer() else Numeral(f"{value:.15g}")

@@ -19,7 +19,8 @@ _SPACES = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009'’", " ") | {"−": "
 def _numeral(decimal: str) -> re.Pattern[str]:
     mark = re.escape(_OTHER_MARK[decimal])
     whole = rf"\d+|[1-9]\d{{0,2}}(?P<mark>[ {mark}])(?:\d{{2,3}}(?P=mark))*\d{{3}}"
-    return re.compile(rf"[+-]?(?:{whole})(?:\{decimal}\d*)?(?:[eE][+-]?\d{{1,3}})?", re.ASCII)
+    digits = rf"(?:{whole})(?:\{decimal}\d*)?|\{decimal}\d+"
+    return re.compile(rf"[+-]?(?:{digits})(?:[eE][+-]?\d{{1,3}})?", re.ASCII)
 
 
 _NUMERALS = {decimal: _numeral(decimal) for decimal in _OTHER_MARK}
@@ -41,23 +42,40 @@ def decimal_mark(texts: Iterable[str], amounts: Iterable[str], delimiter: str | 
     """The decimal mark that a file's counts show it to use, if they agree on one.
 
     "4,0" shows a comma. So does "11.034", as a count is whole. "1.000" shows nothing. Of
-    `amounts`, which need not be whole, "2,5" shows a comma.
+    `amounts`, which need not be whole, "2,5" shows a comma. That does not settle an amount such
+    as "1.125", which may have been typed with the other mark, unless a cell like "11.034" or
+    "1.250,5" shows that the file parts its thousands.
     """
+    texts, amounts = (
+        {text for text in each if not text.isdigit() and type(text) is str}
+        for each in (texts, amounts)
+    )
     shown, comma_grouped = set(), False
-    for text in {text for text in texts if not text.isdigit() and type(text) is str}:
+    for text in texts:
         whole = [mark for mark, value in _readings(text).items() if value == int(value)]
         if len(whole) == 1 and not (
             delimiter == "," and re.fullmatch(r"\d+\.\d{3}", text) and whole == [","]
         ):
             shown.add(whole[0])
         comma_grouped |= delimiter == "," and len(whole) == 2 and "," in text
-    for text in {text for text in amounts if not text.isdigit() and type(text) is str}:
-        if len(marks := list(_readings(text))) == 1:
-            shown.add(marks[0])
+    unsettled = set()
+    for text in amounts:
+        readings = _readings(text)
+        if len(readings) == 1:
+            shown.update(readings)
+        elif len(set(readings.values())) > 1:
+            unsettled.add(text)
         comma_grouped |= delimiter == ","
     if not shown and comma_grouped:  # where commas part the cells, they are not decimal marks
         return "."
-    return shown.pop() if len(shown) == 1 else None
+    if len(shown) != 1:
+        return None
+    (mark,) = shown
+    thousands = _OTHER_MARK[mark]
+    grouped = thousands == delimiter or any(
+        thousands in text for text in texts | (amounts - unsettled)
+    )
+    return mark if grouped or not any(thousands in text for text in unsettled) else None
 
 
 def as_number(text: str, decimal: str | None, delimiter: str | None, *, whole: bool) -> float:
