@@ -19,13 +19,23 @@ class QuoteError(InputError):
 
 
 def delimited(text: str, delimiter: str) -> Iterator[Row]:
-    stream = io.StringIO(text, newline="")
-    reader, line = csv.reader(stream, delimiter=delimiter, skipinitialspace=True), 1
+    record: list[str] = []  # the lines of the row that is being read
+
+    def lines() -> Iterator[str]:
+        # With an empty line at the end, even the last row spans lines if its quote stays open.
+        for each in itertools.chain(io.StringIO(text, newline=""), ["\n"]):
+            record.append(each)
+            yield each
+
+    reader, line = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True), 1
     try:
         for cells in reader:
             # An unclosed quote would swallow the rows below it without a word.
-            if reader.line_num > line and any(_holds_rows(cell, delimiter) for cell in cells):
-                raise csv.Error("a quote opens here, and runs over the rows below")
+            if len(record) > 1 and _swallows_rows(record, cells, delimiter):
+                raise csv.Error(
+                    "a quote opens here, and is not closed before the row ends; close or delete it"
+                )
+            record.clear()
             yield line, list(map(str.strip, cells))
             line = reader.line_num + 1
     except csv.Error as error:
@@ -37,7 +47,21 @@ def delimited(text: str, delimiter: str) -> Iterator[Row]:
         raise QuoteError(f"line {line}: {error}") from None
 
 
-def _holds_rows(cell: str, delimiter: str) -> bool:
+def _swallows_rows(record: list[str], cells: list[str], delimiter: str) -> bool:
+    """Whether a row of several lines comes of a stray quote, and not of a note with line breaks."""
+    trimmed = (re.sub(rf'" +(?=\{delimiter}|\r|$)', '"', line) for line in record)
+    try:
+        next(csv.reader(trimmed, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:  # the quote never closes, or does so in the middle of a cell
+        return True
+    # A second stray quote can close it. Then each line has a whole row's separators, which
+    # unlike those of prose have no space after them.
+    separator = re.compile(rf"\{delimiter}(?! )")
+    fewest = min(len(separator.findall(line)) for line in record if line.strip())
+    return fewest >= max(len(cells) - 1, 1) or any(_holds_counts(c, delimiter) for c in cells)
+
+
+def _holds_counts(cell: str, delimiter: str) -> bool:
     counts = re.compile(rf"(^|\{delimiter}) *\d+ *\{delimiter} *\d+ *($|\{delimiter})")
     lines = cell.splitlines()
     return len(lines) > 1 and any(map(counts.search, lines))
