@@ -96,6 +96,9 @@ class Table(Data):
                 "event.e, n.e, event.c, n.c",
                 "Events 1, Total 1, Events 2, Total 2",
                 "Experimental cases, Experimental N, Control cases, Control N",
+                "Experimental events, Experimental total, Control events, Control total",
+                "Intervention events, Intervention total, Control events, Control total",
+                "Treatment events, Treatment total, Control events, Control total",
             ),
         ),
         Form(

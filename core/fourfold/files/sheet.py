@@ -14,7 +14,7 @@ import numpy as np
 from fourfold.data import checks
 from fourfold.data.checks import Bools
 from fourfold.errors import InputError, TooLargeError
-from fourfold.files import cells, layouts, source, splitting, workbook
+from fourfold.files import cells, headers, layouts, source, splitting, workbook
 from fourfold.files.source import Row
 
 MAX_ROWS = 4_000_000
@@ -120,7 +120,7 @@ class _Finder:
     remark: str = ""
 
     def in_frame(self, frame: Any) -> Sheet | None:
-        if any(getattr(getattr(frame, "index", None), "names", ())):  # pandas keeps labels there
+        if _has_labels_in_index(frame):
             frame = frame.reset_index(allow_duplicates=True)
         names = list(frame.columns)
         self.seen.append([header := list(map(str, names))])
@@ -156,6 +156,11 @@ class _Finder:
         if len(found) > 1:
             names = ", ".join(repr(sheet.name) for sheet in found)
             raise InputError(f"the sheets {names} all fit; name one (--sheet)")
+        if found and (merged := book.merged_numbers.get(found[0].name or "")):
+            checks.warn(
+                f"a number in merged cells is taken for each of their rows ({merged}); if it is a "
+                "count that they share, unmerge the cells and give each row its own"
+            )
         self.remark = f" (looking at the sheets {', '.join(map(repr, tried))}"
         if book.hidden and wanted is None:
             names = ", ".join(map(repr, book.hidden))
@@ -164,6 +169,7 @@ class _Finder:
         return found[0] if found else None
 
     def in_text(self, text: str) -> Sheet | None:
+        text = headers.with_row_names_headed(text)
         for delimiter in (each for each in splitting.DELIMITERS if each in text):
             try:
                 sheet = self._arrange(splitting.delimited(text, delimiter))
@@ -204,9 +210,12 @@ class _Finder:
         self.seen.append(seen := [])
         try:
             for row in itertools.islice(filled, _MAX_TITLE):
-                seen.append(row)
-                if self.is_header(row):
-                    return _gather(row, rows, exact)
+                if seen and (both := headers.joined(seen[-1], row)):
+                    seen[-1] = both
+                else:
+                    seen.append(row)
+                if self.is_header(seen[-1]):
+                    return _gather(seen[-1], rows, exact)
         except splitting.QuoteError as error:
             if seen and self.is_header(seen[-1]):
                 raise
@@ -225,6 +234,14 @@ class _Finder:
         return max(map(regular, self.seen), key=len, default=[]) or next(
             filter(None, self.seen), []
         )
+
+
+def _has_labels_in_index(frame: Any) -> bool:
+    """Whether a pandas index holds more than the rows' numbers."""
+    index = getattr(frame, "index", None)
+    if index is None or not hasattr(index, "names"):
+        return False
+    return any(index.names) or index.inferred_type not in ("integer", "empty")
 
 
 def _gather(header: list[str], rows: Iterator[Row], exact: bool) -> Sheet:

@@ -40,6 +40,8 @@ class Workbook:
         except (calamine.CalamineError, zipfile.BadZipFile) as error:
             raise InputError(f"the file is not a readable workbook: {error}") from None
         self.names: list[str] = self._book.sheet_names
+        # For each sheet that was read, the first number that is merged over several rows.
+        self.merged_numbers: dict[str, str] = {}
         self.hidden = [
             sheet.name
             for sheet in self._book.sheets_metadata
@@ -49,9 +51,7 @@ class Workbook:
     def rows(self, name: str) -> Iterator[Row]:
         try:
             far = self._far_cell(name)
-            rows = (
-                [] if far else self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            )
+            rows = [] if far else self._values(name)
         except OverflowError:
             raise SheetError(
                 f"the sheet {name!r} has a cell that is formatted as a date or a duration, and is "
@@ -64,6 +64,23 @@ class Workbook:
                 f"the sheet {name!r} has a stray cell at {far}, far from the rest; clear it"
             )
         return ((i, list(map(cells.text, row))) for i, row in enumerate(rows, 1))
+
+    def _values(self, name: str) -> list[list[Any]]:
+        """A sheet's values, with that of a merged cell in each row that it spans.
+
+        It is not spread sideways, where it is a title or a heading. Nor does it enter a row with
+        nothing else in it, which is only the lower half of a tall row.
+        """
+        sheet = self._book.get_sheet_by_name(name)
+        rows = sheet.to_python(skip_empty_area=False)
+        for (top, left), (bottom, _) in sorted(sheet.merged_cell_ranges or ()):
+            for row in rows[top + 1 : bottom + 1]:
+                if left < len(row) and any(value != "" for value in row):
+                    row[left] = rows[top][left]
+                    if re.fullmatch(r"\d[\d., ]*", text := cells.text(row[left])):
+                        place = f"{text} in line {top + 1}, column {left + 1}"
+                        self.merged_numbers.setdefault(name, place)
+        return rows
 
     def _far_cell(self, name: str) -> str | None:
         """The cell that makes a sheet huge and nearly empty, found without loading the sheet."""
