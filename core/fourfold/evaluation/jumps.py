@@ -1,9 +1,11 @@
 """Where coverage jumps: wherever the true value passes a limit."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from fourfold.data.checks import Floats
-from fourfold.definitions import regions
+from fourfold.definitions import Estimand, regions
 from fourfold.definitions.regions import Region
 from fourfold.evaluation.limits import Limits
 from fourfold.summation import sums
@@ -15,17 +17,36 @@ SAME = 1e-10
 _MAX_TO_DRAW = 12_000
 
 
-def places(limits: Limits) -> tuple[Floats, Floats]:
-    """For the limits that are kept, the true values just before and just after each jump."""
+def rounding(values: Floats, estimand: Estimand) -> Floats:
+    """How far rounding may have moved limits with these values; 0 for an infinite one.
+
+    A limit near an end of the range is computed as its distance from that end, so that is its size.
+    """
+    low, high = estimand.range
+    finite = np.isfinite(values)
+    values = np.where(finite, values, 0)
+    size = np.minimum(np.abs(values), np.minimum(np.abs(values - low), np.abs(high - values)))
+    # A difference near 0 has an absolute rounding error.
+    least = 1e-15 if low < 0 else 1e-300
+    return finite * (SAME * size + 2 * np.spacing(np.abs(values)) + least)
+
+
+def places(limits: Limits, ends: Iterable[float] = ()) -> tuple[Floats, Floats]:
+    """For the limits that are kept, the last true value before each jump and the first after it.
+
+    Limits that count as one make one jump, and the values between them are passed over. That is
+    never done across one of the `ends`, as a user who asks about an end gets those very limits.
+    """
     values = limits.marks.of_kept()
     values = np.unique(values[np.isfinite(values)])
-    # A difference near 0 has an absolute rounding error.
-    beside = SAME * np.abs(values) + (1e-15 if limits.design.estimand.range[0] < 0 else 1e-300)
-    before, after = values - beside, values + beside
-    apart = before[1:] > after[:-1]
-    return before[np.append(True, apart)[: len(values)]], after[
-        np.append(apart, True)[: len(values)]
-    ]
+    if not len(values):
+        return values, values
+    reach = rounding(values, limits.design.estimand)
+    apart = np.diff(values) > reach[:-1] + reach[1:]
+    for end in ends:
+        apart |= (values[:-1] <= end) & (end <= values[1:])
+    first, last = values[np.append(True, apart)], values[np.append(apart, True)]
+    return np.nextafter(first, -np.inf), np.nextafter(last, np.inf)
 
 
 def profile(
@@ -38,6 +59,7 @@ def profile(
     fixed = {other: np.asarray(low) for other, (low, _) in region.items()}
     if name in estimand.parameters:
         before, after = places(limits)
+        before, after = before - rounding(before, estimand), after + rounding(after, estimand)
         above = np.arange(2 * len(after)) >= len(after)
         beside, _ = regions.solve(
             estimand, np.append(before, after), name, region[name], fixed, above

@@ -16,7 +16,7 @@ import attrs
 import numpy as np
 
 from fourfold.data.checks import Bools, Floats, Ints
-from fourfold.definitions import regions
+from fourfold.definitions import Scheme, regions
 from fourfold.definitions.regions import Points, Region
 from fourfold.errors import InputError, TooLargeError
 from fourfold.evaluation import jumps
@@ -56,8 +56,14 @@ def keep(limits: Limits, region: Region) -> int:
     return count
 
 
-def usual_gap(region: Region) -> float:
-    return 1e-4 if sum(low < high for low, high in region.values()) < 3 else 1e-3
+def is_provable(scheme: Scheme, region: Region) -> bool:
+    one_point = all(low == high for low, high in region.values())
+    return one_point or (scheme.slack is not None and scheme.possible is None)
+
+
+def usual_gap(region: Region, level: float = 0.95) -> float:
+    gap = 1e-4 if sum(low < high for low, high in region.values()) < 3 else 1e-3
+    return gap * min(20 * (1 - level), 1)
 
 
 @attrs.define(eq=False)
@@ -82,14 +88,24 @@ class Search:
         count, parts = keep(limits, region), len(limits.marks.kept)
         terms = parts * (40 + min(math.sqrt(count / parts), 300)) if design.structure else count
         corners = np.array(list(itertools.product([False, True], repeat=len(free))), bool).T
-        gap = gap or usual_gap(region) * min(20 * (1 - limits.level), 1)
-        before, after = jumps.places(limits)
-        return cls(limits, region, free, floor, gap, before, after, corners, terms * 2 ** len(free))
+        gap = gap or usual_gap(region, limits.level)
+        outermost = design.lattice(region, 2)
+        ends = (
+            np.fmin.reduce(outermost.truth, initial=np.inf),
+            np.fmax.reduce(outermost.truth, initial=-np.inf),
+        )
+        before, after = jumps.places(limits, ends)
+        search = cls(
+            limits, region, free, floor, gap, before, after, corners, terms * 2 ** len(free)
+        )
+        # No halving ever reaches the region's own corners, where coverage may stand alone.
+        if len(outermost := outermost.take(np.isfinite(outermost.truth))):
+            search._note(1 - limits.coverage(outermost), outermost)
+        return search
 
     @property
     def provable(self) -> bool:
-        scheme = self.limits.design.scheme
-        return not self.free or (scheme.slack is not None and scheme.possible is None)
+        return is_provable(self.limits.design.scheme, self.region)
 
     @property
     def tail(self) -> float:
@@ -135,7 +151,9 @@ class Search:
 
     def _jumps_in(self, nodes: Nodes) -> tuple[Ints, Ints]:
         first = np.searchsorted(self.after, nodes.start, side="right")
-        return first, np.searchsorted(self.before, nodes.stop)
+        stop = np.searchsorted(self.before, nodes.stop)
+        # A run of one value has no jump, even if that value is a limit.
+        return first, np.where(nodes.start < nodes.stop, stop, first)
 
     def _points(self, values: Floats) -> Points:
         """From a row of values for each free parameter."""
@@ -211,7 +229,12 @@ class Search:
         """
         some = np.tile(np.argsort(-nodes.miss, kind="stable")[:_WITNESSES], 2)
         at_start = np.arange(len(some)) < len(some) // 2
+        # It keeps clear of the limit at that end, which another call may round differently.
         target = np.where(at_start, nodes.start[some], nodes.stop[some])
+        clearance = jumps.rounding(target, self.limits.design.estimand)
+        with np.errstate(invalid="ignore"):
+            clearance = np.fmin(clearance, (nodes.stop[some] - nodes.start[some]) / 2)
+        target = target + np.where(at_start, clearance, -clearance)
         under = corners[:, np.nanargmin(np.nan_to_num(truth[:, some], nan=np.inf), axis=0), some]
         over = corners[:, np.nanargmax(np.nan_to_num(truth[:, some], nan=-np.inf), axis=0), some]
         for _ in range(44):

@@ -8,7 +8,9 @@ from scipy import stats
 import fourfold as ff
 import oracles
 import specimens
+from fourfold.definitions import regions
 from fourfold.evaluation import proof
+from fourfold.evaluation.design import Design
 
 FINE = (np.arange(600) + 0.5) / 600
 
@@ -104,6 +106,10 @@ def jobs(draw):
         name: tuple(sorted(draw(st.lists(ends, min_size=2, max_size=2, unique=True))))
         for name in record.parameters
     }
+    if scheme == "multinomial" and draw(st.booleans()):  # a constant truth, which is often a limit
+        within["p1"] = within["p2"] = (draw(ends),) * 2
+    elif estimand in ("RR", "OR", "rate-ratio") and draw(st.integers(0, 4)) == 0:  # always 0
+        within[next(iter(within))] = (0.0, 0.0)
     quick = [m for m in ff.methods(estimand) if not (m.slow or m.slow_above)]
     method = draw(st.sampled_from([specimens.erratic, *quick]) | st.just(specimens.erratic))
     sides = ["two-sided"] + ["less", "greater"] * getattr(method, "central", True)
@@ -120,10 +126,15 @@ def jobs(draw):
 def test_no_point_of_a_dense_sample_lies_under_the_bound(job):
     what, settings, within = job
     worst, random = ff.worst_case(*what, **settings, within=within), np.random.default_rng(0)
+    shares = (random.beta(0.5, 0.5, 20_000).clip(1e-9, 1 - 1e-9) for _ in within)
     at = {
-        name: low + (high - low) * random.beta(0.5, 0.5, 20_000).clip(1e-9, 1 - 1e-9)
-        for name, (low, high) in within.items()
+        name: np.choose(
+            random.choice(3, 20_000, p=[0.9, 0.05, 0.05]), [low + (high - low) * share, low, high]
+        )
+        for (name, (low, high)), share in zip(within.items(), shares, strict=True)
     }
+    design = Design.of(what[1], what[2], settings["n"])
+    at = regions.usable(design.estimand, design.scheme, at).at
     assert worst.bound <= ff.evaluate(*what, **settings, at=at).coverage.min() + 1e-12
     assert 0 <= worst.coverage - worst.bound <= (1e-4 if len(within) < 3 else 1e-3)
     assert ff.evaluate(*what, **settings, at=worst.at).coverage == pytest.approx(
@@ -159,6 +170,31 @@ def test_the_ends_of_a_region_count():
     worst = ff.worst_case(nearly_from_zero, "proportion")
     assert (worst.coverage, worst.bound) == (0, 0)
     assert worst.at["p"] < 1e-13
+
+
+def test_a_constant_truth_that_equals_a_limit():
+    within = {"p1": 0.3, "p2": 0.3, "share": (0.5, 0.9)}
+    worst = ff.worst_case("wald", "RD", "multinomial", n=20, within=within)
+    at = within | {"share": np.linspace(0.5, 0.9, 401)}
+    least = ff.evaluate("wald", "RD", "multinomial", n=20, at=at).coverage.min()
+    assert least - 1e-4 <= worst.bound <= least + 1e-12
+
+
+@pytest.mark.parametrize("short", [1e-11, 1e-15, 2**-53])
+def test_an_end_that_lies_beside_a_limit(short):
+    def nearly_to_one(count, alpha):
+        return 0, np.where(count.x == 0, 1, 1 - short)
+
+    worst = ff.worst_case(nearly_to_one, "proportion", within={"p": (0.5, 1)})
+    assert (worst.coverage, worst.bound) == pytest.approx((0, 0), abs=1e-12)
+
+
+def test_a_region_near_one_is_proved_as_finely_as_its_mirror_near_zero():
+    n, z = 10**7, stats.norm.isf(0.025)
+    poisson_limit = np.exp(-(1 + z**2 / 2 - z * np.sqrt(1 + z**2 / 4)))
+    worst = ff.worst_case("wilson", "proportion", n=n, within={"p": (1 - 20 / n, 1 - 0.01 / n)})
+    assert poisson_limit - 1e-4 <= worst.bound <= worst.coverage
+    assert worst.coverage == pytest.approx(poisson_limit, abs=1e-6)
 
 
 def test_so_does_the_limit_towards_an_end_where_the_estimand_is_undefined():
