@@ -14,7 +14,7 @@ from fourfold.definitions import Estimand, Method, Scheme, calling, regions
 from fourfold.definitions.progress import progress
 from fourfold.definitions.regions import Region
 from fourfold.errors import InputError
-from fourfold.evaluation import proof
+from fourfold.evaluation import proof, search
 from fourfold.evaluation.design import DEFAULT_N, Design
 from fourfold.evaluation.limits import Limits
 
@@ -23,6 +23,10 @@ _LEAST_ALPHA, _GREATEST_ALPHA = 1e-12, 0.999
 _PRECISION = 1e-5
 # The least coverage may exceed the level by this share of alpha, which leaves room for a proof.
 _ROOM = 2e-4
+# After a search finds a shortfall, alpha is lowered in proportion, and at least by this factor.
+_LEAST_STEP = 0.98
+# A limit this near an end of the range, as a share of it, is a few roundings away.
+_HAIR = 1e-13
 # Where no level works everywhere, this share of each parameter's range is given up at each end.
 _TRIM = 5e-4
 
@@ -41,6 +45,8 @@ class CalibratedMethod(Method):
         The level at which the original method is run.
     within
         The region over which the coverage holds.
+    proved
+        Whether the least coverage there is proved. If not, it rests on a search, or on a mean.
 
     Examples
     --------
@@ -51,6 +57,7 @@ class CalibratedMethod(Method):
 
     working_level: float
     within: Mapping[str, tuple[float, float]]
+    proved: bool = False
 
 
 def own_design(method: Method) -> Design | None:
@@ -73,7 +80,8 @@ def calibrate(
 
     `target` is "min", for the worst coverage over the region `within`, or "mean", for the mean
     over `points.region`. The result refuses data from any other design. Asked for another level,
-    it tunes itself again. With a one-sided `alternative` it gives that bound alone.
+    it tunes itself again. With a one-sided `alternative` it gives that bound alone. If the scheme
+    allows no proof, the least coverage is that of `worst_case`'s search, and a warning says so.
 
     A method whose limits never reach the ends of the range cannot cover there. If no level works
     and `within` is not given, 0.05% is cut from each end of each range, with a warning.
@@ -107,6 +115,11 @@ def calibrate(
             f"no level makes {method.label!r} cover everywhere, so it is calibrated only for "
             f"{regions.describe(span)}; give within= to choose the region"
         )
+    proved = target == "min" and search.is_provable(design.scheme, tuned.region)
+    unproved = ""
+    if target == "min" and not proved:
+        unproved = " It is not proved: a search found no lower coverage, but one could exist."
+        checks.warn(f"{method.label!r} is calibrated without a proof under {design}.{unproved}")
     sides = "" if alternative == "two-sided" else f" one-sided ({alternative})"
     return CalibratedMethod(
         f"calibrated-{method.label}",
@@ -115,6 +128,7 @@ def calibrate(
         summary=(
             f"{method.label} run at {100 * working:.5g}%, for a {target}{sides} coverage of "
             f"{100 * level:.13g}% under {design}, with {regions.describe(tuned.region)}."
+            f"{unproved}"
         ),
         reference=method.reference,
         central=alternative != "two-sided",
@@ -123,6 +137,7 @@ def calibrate(
         departures=method.departures,
         working_level=working,
         within=tuned.region,
+        proved=proved,
     )
 
 
@@ -175,13 +190,53 @@ class _Tuned:
         good, bad = 1 - level, _GREATEST_ALPHA * self.sides / 2
         while shortfall := self._shortfall(good, level):
             if good <= _LEAST_ALPHA:
-                raise _OutOfReachError(
-                    f"no working level gives {self.method.label!r} a {self.target} coverage of "
-                    f"{100 * level:.13g}% under {self.design}: even at 1 − {good:g} it covers "
-                    f"{shortfall}. Narrow the region with within=, or choose another method"
-                )
+                raise self._out_of_reach(level, f"even at 1 − {good:g} it covers {shortfall}")
             good, bad = max(good / 4, _LEAST_ALPHA), good
-        return _greatest(lambda alpha: not self._shortfall(alpha, level), good, bad)
+        alpha = _greatest(lambda alpha: not self._shortfall(alpha, level), good, bad)
+        if self.target == "mean":
+            return alpha
+        if self._reaches_an_end_by_rounding(alpha, level):
+            raise self._out_of_reach(level, "its limits never reach the end of the range")
+        if search.is_provable(self.design.scheme, self.region):
+            return alpha
+        return self._past_the_full_search(alpha, level)
+
+    def _out_of_reach(self, level: float, why: str) -> _OutOfReachError:
+        return _OutOfReachError(
+            f"no working level gives {self.method.label!r} a {self.target} coverage of "
+            f"{100 * level:.13g}% under {self.design}: {why}. Narrow the region with within=, or "
+            "choose another method"
+        )
+
+    def _reaches_an_end_by_rounding(self, alpha: float, level: float) -> bool:
+        """Whether a limit that only nears an end of the range, such as 1, was rounded to it.
+
+        At twice the alpha, such a limit misses the end by a hair. One that crosses it is far off.
+        """
+        corners = self.design.lattice(self.region, 2)
+        ends = corners.take(
+            np.isfinite(corners.truth) & np.isin(corners.truth, self.design.estimand.range)
+        )
+        if not len(ends) or 2 * alpha > 1 - level:
+            return False
+        limits, beside = (
+            self._limits(1 - 2 * alpha),
+            attrs.evolve(ends, truth=ends.truth * (1 - _HAIR)),
+        )
+        return bool(limits.coverage(ends).min() < level <= limits.coverage(beside).min())
+
+    def _past_the_full_search(self, alpha: float, level: float) -> float:
+        """Lower alpha until the search of `worst_case` finds no shortfall.
+
+        The bisection used a shorter search, and so tends to stop where that one overlooks a dip.
+        """
+        gap = search.usual_gap(self.region, level)
+        while alpha >= _LEAST_ALPHA:
+            miss = 1 - proof.least(self._limits(1 - alpha), self.region, gap=gap).coverage
+            if miss <= 1 - level:
+                return alpha
+            alpha *= min((1 - level) / miss, _LEAST_STEP)
+        raise self._out_of_reach(level, "a search finds a shortfall at every level")
 
 
 def _greatest(suffices: Callable[[float], bool], good: float, bad: float) -> float:

@@ -89,3 +89,17 @@ def test_a_one_sided_bound():
     count, bound = ff.Count(8, 15), {"alternative": "greater"}
     expected = ff.interval("wilson", "proportion", count, level=tuned.working_level, **bound)
     assert ff.interval(tuned, "proportion", count, **bound).lower == pytest.approx(expected.lower)
+
+
+def test_a_promise_holds_at_the_end_of_its_region():
+    with pytest.raises(ff.InputError, match="no working level"):
+        ff.calibrate("jeffreys", "proportion", n=50, within={"p": (0.5, 1)})
+
+
+def test_without_a_proof_it_passes_the_full_search_and_says_so():
+    design = {"n": 20, "within": {"p1": (0.05, 0.6), "p2": (0.05, 0.6), "phi": (0, 0.5)}}
+    with pytest.warns(ff.FourfoldWarning, match="not proved"):
+        tuned = ff.calibrate("tango", "paired-RD", **design)
+    assert not tuned.proved
+    assert "not proved" in tuned.summary
+    assert 0.95 <= ff.worst_case(tuned, "paired-RD", **design).coverage < 0.955
