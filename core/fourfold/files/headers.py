@@ -1,7 +1,6 @@
 """Headers that are not one row with a name for each column."""
 
 import collections
-import itertools
 import re
 
 from fourfold.files import layouts, splitting
@@ -45,7 +44,9 @@ def joined(upper: list[str], lower: list[str]) -> list[str] | None:
     gives Study, Drug Events, Drug Total, Control Events and Control Total.
     """
     upper = (upper + [""] * len(lower))[: len(lower)]
-    headings = list(itertools.accumulate(upper, lambda last, cell: cell or last))
+    headings = upper[:1]
+    for cell in upper[1:]:
+        headings.append(cell or headings[-1])
     uses = collections.Counter(map(layouts.key, lower))
     repeated = [i for i, name in enumerate(lower) if name and uses[layouts.key(name)] > 1]
     spans = collections.Counter(headings[i] for i in repeated)

@@ -18,9 +18,11 @@ _SPACES = str.maketrans(dict.fromkeys("\u00a0\u202f\u2009'’", " ") | {"−": "
 
 def _numeral(decimal: str) -> re.Pattern[str]:
     mark = re.escape(_OTHER_MARK[decimal])
-    whole = rf"\d+|[1-9]\d{{0,2}}(?P<mark>[ {mark}])(?:\d{{2,3}}(?P=mark))*\d{{3}}"
-    digits = rf"(?:{whole})(?:\{decimal}\d*)?|\{decimal}\d+"
-    return re.compile(rf"[+-]?(?:{digits})(?:[eE][+-]?\d{{1,3}})?", re.ASCII)
+    grouped = rf"[1-9]\d{{0,2}}(?P<mark>[ {mark}])(?:\d{{2,3}}(?P=mark))*\d{{3}}"
+    fraction = rf"(?:\{decimal}\d*)?"
+    # Only a number whose thousands are not parted has an exponent, so 1.062E+03 is plain.
+    plain = rf"(?:\d+{fraction}|\{decimal}\d+)(?:[eE][+-]?\d{{1,3}})?"
+    return re.compile(rf"[+-]?(?:{plain}|{grouped}{fraction})", re.ASCII)
 
 
 _NUMERALS = {decimal: _numeral(decimal) for decimal in _OTHER_MARK}
@@ -93,8 +95,8 @@ def as_number(text: str, decimal: str | None, delimiter: str | None, *, whole: b
         if len(fitting) > 1 or (delimiter == "," and "." in text):
             choices = " or ".join(f"{value.normalize():f}" for value in sorted(values))
             raise ValueError(
-                f"could be {choices}; say which mark is the decimal one with --decimal "
-                "(in Python, decimal=)"
+                f"could be {choices}; if the file has one decimal mark throughout, name it with "
+                "--decimal (in Python, decimal=), and otherwise retype the cells that differ"
             )
         values = fitting
     (value,) = values

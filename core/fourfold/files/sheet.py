@@ -207,7 +207,8 @@ class _Finder:
     def _arrange(self, rows: Iterable[Row], *, exact: bool = False) -> Sheet | None:
         rows = iter(rows)
         filled = (row for _, row in rows if any(row))
-        self.seen.append(seen := [])
+        seen: Cells = []
+        self.seen.append(seen)
         try:
             for row in itertools.islice(filled, _MAX_TITLE):
                 if seen and (both := headers.joined(seen[-1], row)):
