@@ -1,5 +1,6 @@
 """A scheme's parameters: checking points and regions, and the estimand's value on them."""
 
+import decimal
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -110,10 +111,32 @@ def as_range(name: str, value: object) -> tuple[float, float]:
 
 
 def describe(region: Region) -> str:
-    return ", ".join(
-        f"{name} = {low:.4g}" if low == high else f"{name} = {low:.4g} to {high:.4g}"
-        for name, (low, high) in region.items()
-    )
+    """A range is never written wider than it is, since a proof may be claimed on what is read."""
+    return ", ".join(f"{name} = {_describe_range(*ends)}" for name, ends in region.items())
+
+
+def _describe_range(low: float, high: float) -> str:
+    if low == high:
+        return _describe_end(low, decimal.ROUND_HALF_EVEN, math.inf)
+    first = _describe_end(low, decimal.ROUND_CEILING, high - low)
+    return f"{first} to {_describe_end(high, decimal.ROUND_FLOOR, high - low)}"
+
+
+def _describe_end(value: float, rounding: str, width: float) -> str:
+    """A number short enough to have been typed is written in full.
+
+    Any other gets four digits, or as many as keep it within 1% of its range's `width` and of its
+    distance from 1, near which coverage changes fast.
+    """
+    room = min(width, abs(1 - abs(value))) / 100
+    short = f"{value:.12g}"
+    if not math.isfinite(value) or abs(float(short) - value) <= min(room, 2 * math.ulp(value)):
+        return short
+    for digits in range(4, 16):
+        rounded = float(decimal.Context(digits, rounding).create_decimal(float(value)))
+        if abs(rounded - value) <= room:
+            return f"{rounded:.15g}"
+    return checks.show(value)
 
 
 def describe_point(at: Mapping[str, Any], index: int = 0) -> str:

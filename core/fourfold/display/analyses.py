@@ -17,6 +17,9 @@ from fourfold.inference import Analysis, AnalysisRow
 
 
 def analysis(result: Analysis, digits: int = numbers.DIGITS) -> Report:
+    title = f"{numbers.percent(result.level)} confidence intervals"
+    if not result.rows:
+        return Report(list, title=[title], notes=[*result._notes, "The data hold no outcomes."])
     figures = {
         name: Figures.of(
             name, [(r.lower, r.upper) for r in result.rows if r.estimand == name], digits
@@ -48,10 +51,7 @@ def analysis(result: Analysis, digits: int = numbers.DIGITS) -> Report:
     return Report(
         rows=lambda: intervals.as_rows(result.to_dict()),
         shown=shown,
-        title=[
-            f"{numbers.percent(result.level)} confidence intervals",
-            *intervals.data_line(result._data),
-        ],
+        title=[title, *intervals.data_line(result._data)],
         notes=[*result._notes, *notes, *(["", _for_a_paper(result, figures)] if single else [])],
         hints=_command(result) if single else [],
     )
@@ -112,7 +112,8 @@ def _for_a_paper(result: Analysis, figures: dict[str, Figures]) -> str:
     data, counts = labelled.bare(result._data), ""
     if not contract.declared(type(data)).stratified:
         words = typed.write(data)[0].split()
-        risks = [f" ({100 * r.estimate:.1f}%)" for r in result.risks if not math.isnan(r.estimate)]
+        known = [row.estimate for row in result.risks if not math.isnan(row.estimate)]
+        risks = [f" ({numbers.share(risk)})" for risk in known]
         pairs = zip(words, risks if len(risks) == len(words) else [""] * len(words), strict=True)
         counts = " v ".join(word + risk for word, risk in pairs) + ": "
     *firsts, last = methods = [row.method for row in result.rows]

@@ -95,13 +95,14 @@ def _verdict(result: Comparison) -> list[str]:
 def _for_a_protocol(result: Comparison) -> str:
     assert result.within
     rows = [row for row in result.rows if row.method == result.recommended]
-    mean = sum(row.mean_coverage for row in rows) / len(rows)
+    # Rounded, so that the last bits of a sum cannot keep a coverage of 1 from reading 100%.
+    mean = numbers.share(round(sum(row.mean_coverage for row in rows) / len(rows), 12))
     least = "is nowhere under" if result.proved else "was nowhere found to be under"
     return (
         f'For a protocol: "{result.estimand} will be reported with the '
         f"{words.level(result.level, result.alternative)} {result.recommended} interval. Under "
         f"{words.design(result.scheme, *result.sizes)}, with {regions.describe(result.within)}, "
-        f'its exact coverage averages {mean:.1%} and {least} {100 * result.floor:.10g}%."'
+        f'its exact coverage averages {mean} and {least} {numbers.percent(result.floor)}."'
     )
 
 

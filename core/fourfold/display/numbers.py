@@ -30,6 +30,13 @@ def percent(level: float) -> str:
     return f"{100 * level:.13g}%"
 
 
+def share(value: float) -> str:
+    """A percentage to one place, or to two digits of its distance from 0% or 100% if it is near."""
+    distance = 100 * min(value, 1 - value)
+    places = 1 - math.floor(math.log10(float(f"{distance:.2g}"))) if 0 < distance < 1 else 1
+    return f"{value:.{places}%}"
+
+
 def pvalue(
     value: float, digits: int = DIGITS, alphas: tuple[float, ...] = (0.05, 0.025, 0.01)
 ) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fourfold.data.checks import Floats
-from fourfold.display import words
+from fourfold.display import numbers, words
 from fourfold.errors import InputError
 from fourfold.evaluation.results import Evaluation
 from fourfold.plot import canvas
@@ -62,8 +62,8 @@ def panels(
             width.plot(
                 middle[hollow], widths[hollow], linestyle="", markerfacecolor="white", **style
             )
-        lacking = {"infinite": np.mean(each.unbounded), "undefined": np.mean(each.undefined)}
-        shares = [f"{share:.0%} {what}" for what, share in lacking.items() if share >= 0.005]
+        lacking = {"infinite": each.unbounded.mean(), "undefined": each.undefined.mean()}
+        shares = [f"{_percent(share)} {what}" for what, share in lacking.items() if share >= 0.005]
         names.append(f"{name} ({', '.join(shares)})" if shares else name)
     width.legend(handles, names, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
     if len(width.lines) > len(several):
@@ -84,6 +84,11 @@ def panels(
     for panel in three:
         panel.set_xlabel(canvas.literal(label or ""))
     return three
+
+
+def _percent(share: float) -> str:
+    """In whole percent, unless that would pass for all."""
+    return numbers.share(round(share, 12)) if share >= 0.995 else f"{share:.0%}"
 
 
 def _usual_edges(values: Floats) -> Floats:
