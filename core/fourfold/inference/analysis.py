@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from fourfold import registry
-from fourfold.data import Count, Table, checks, labelled, naming, result
+from fourfold.data import Count, Table, checks, labelled, naming
 from fourfold.data.result import Fields, Result
 from fourfold.definitions import Estimand, HypothesisTest, Method, hypotheses
 from fourfold.errors import InputError
@@ -66,12 +66,14 @@ class Analysis(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The rows as columns, ready for a data frame."""
-        columns = result.columns(self.rows)
+        names = attrs.fields_dict(AnalysisRow)
+        columns = {name: [row[name] for row in self.rows] for name in names}
         labels = columns.pop("label")
-        return inputs.label_column(None if labels[0] is None else labels) | columns
+        return inputs.label_column(labels if labels and labels[0] is not None else None) | columns
 
     def __repr__(self) -> str:
-        return f"<Analysis of {', '.join(dict.fromkeys(row.estimand for row in self.rows))}>"
+        estimands = ", ".join(dict.fromkeys(row.estimand for row in self.rows))
+        return f"<Analysis of {estimands or 'no outcomes'}>"
 
 
 def analyse(data: Any, *, level: float = 0.95) -> Analysis:

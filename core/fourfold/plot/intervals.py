@@ -58,6 +58,8 @@ def forest(
             "a forest plot needs intervals of one estimand and level, for the same data"
         )
     first = several[0]
+    if not np.size(first.lower):
+        raise InputError("there is nothing to plot: the data hold no outcomes")
     lines, remark = _strata(several, labels) or (_outcomes(several, labels), "")
     figures = display.Figures.of_intervals(several, digits=3)
     estimate, lower, upper = (
