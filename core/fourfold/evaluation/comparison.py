@@ -111,7 +111,7 @@ def compare(
     estimand: str | Estimand,
     scheme: str | Scheme | None = None,
     *,
-    n: Any = DEFAULT_N,
+    n: Any = None,
     methods: Iterable[registry.MethodLike] | None = None,
     at: Mapping[str, Any] | None = None,
     floor: float | None = None,
@@ -141,7 +141,7 @@ def compare(
     floor
         By default 1 − 1.5·alpha.
     sizes
-        Several values of `n`, in place of one.
+        Several values of `n`, in place of one. With neither, `n` is 20.
     executor
         Any `concurrent.futures.Executor`, which gets a task per method and size.
     within
@@ -153,7 +153,9 @@ def compare(
     >>> ff.compare("RD", "binomial", n=30, within=plausible, methods=["wald", "mee"]).recommended
     'mee'
     """
-    ns = [n] if sizes is None else _as_list("sizes", sizes)
+    if n is not None and sizes is not None:
+        raise InputError("give n (one design) or sizes (several), not both")
+    ns = [DEFAULT_N if n is None else n] if sizes is None else _as_list("sizes", sizes)
     designs = list({str(d): d for d in (Design.of(estimand, scheme, n) for n in ns)}.values())
     estimand, scheme = designs[0].estimand, designs[0].scheme
     level = checks.as_level(level)
