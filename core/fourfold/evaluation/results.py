@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-import functools
+import contextlib
+import copy
 import itertools
 import math
+import pickle
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -224,11 +226,22 @@ class Evaluation(Result):
         """Draw coverage in the way that suits the points; see `fourfold.plot.coverage`."""
         return result.draw("coverage", self, ax=ax, **style)
 
+    def __copy__(self) -> Evaluation:
+        return attrs.evolve(self)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Evaluation:
+        return attrs.evolve(self, **copy.deepcopy(self._public_fields(), memo))
+
     def __reduce__(self) -> tuple[Any, ...]:
-        # Without its source, so that a result can be sent whatever its method is.
-        fields = attrs.asdict(self, recurse=False)
-        del fields["_source"]
-        return functools.partial(Evaluation, **fields, source=None), ()
+        # The source is pickled apart, and without its cached limits, so that the figures arrive
+        # even if the method cannot be pickled here or found there.
+        source = None
+        with contextlib.suppress(Exception):
+            source = pickle.dumps(self._source and attrs.evolve(self._source))
+        return _unpickled, (self._public_fields(), source)
+
+    def _public_fields(self) -> dict[str, Any]:
+        return attrs.asdict(self, recurse=False, filter=lambda field, _: field.name != "_source")
 
     def __repr__(self) -> str:
         return (
@@ -257,6 +270,13 @@ class Evaluation(Result):
             "max_too_low": float(np.fmax.reduce(columns["too_low"], initial=np.nan)),
             "max_too_high": float(np.fmax.reduce(columns["too_high"], initial=np.nan)),
         }
+
+
+def _unpickled(fields: dict[str, Any], pickled_source: bytes | None) -> Evaluation:
+    source = None
+    with contextlib.suppress(Exception):
+        source = pickle.loads(pickled_source) if pickled_source else None
+    return Evaluation(**fields, source=source)
 
 
 def _mean(values: Floats) -> float:
