@@ -14,7 +14,7 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from types import ModuleType
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import attrs
 
@@ -52,6 +52,11 @@ Each command has its own --help."""
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        # argparse would take -1e-2 or -0.1:0.1 for a flag, and has no public setting for this.
+        self._negative_number_matcher = re.compile(r"-(\.?\d|inf)", re.IGNORECASE)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
 
@@ -98,7 +103,7 @@ def _run(argv: list[str]) -> int:
             raise naming.unknown("command", argv[0], _COMMANDS)
     parser = _parser(argv[0] if argv and argv[0] in _COMMANDS else None)
     args, rest = parser.parse_known_args(argv)
-    # argparse leaves over optional words that follow a flag, and counts with a minus sign.
+    # argparse leaves over optional words that follow a flag.
     if hasattr(args, "counts") and all(re.match(r"-?[\d.]|\w+=", each) for each in rest):
         args.counts = args.counts + rest
     elif len(rest) == 1 and not rest[0].startswith("-") and getattr(args, "scheme", "") is None:

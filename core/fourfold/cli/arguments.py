@@ -112,7 +112,7 @@ def add_hypothesis(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--null",
         type=_value_or_range,
-        help="default: the value for no effect; two margins go as --null=-0.1:0.1",
+        help="default: the value for no effect; two margins go as --null -0.1:0.1",
     )
     parser.add_argument(
         "--alternative",

@@ -3,7 +3,7 @@
 examples:
   fourfold test fisher OR 7/34 1/34
   fourfold test score RD 36/154 12/77 --null -0.036 --alternative greater
-  fourfold test score RD 36/154 30/150 --null=-0.15:0.15 --alternative equivalence
+  fourfold test score RD 36/154 30/150 --null -0.15:0.15 --alternative equivalence
   fourfold test arcsine proportion 8/21 --null 0.65 --alternative less
 """
 
