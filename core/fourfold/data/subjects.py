@@ -1,6 +1,6 @@
 """Columns with one entry per subject: their categories, and who has which."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import attrs
@@ -9,6 +9,8 @@ import numpy as np
 from fourfold.data import checks
 from fourfold.data.checks import Bools, Ints
 from fourfold.errors import InputError
+
+_MAX_LISTED = 8
 
 
 @attrs.frozen(eq=False)
@@ -36,29 +38,38 @@ class Column:
         return Column(self.name, [self.values[i] for i in used], codes)
 
     def among(self, chosen: Sequence[Any]) -> Bools:
-        return np.array([value in chosen for value in self.values], bool)[self.codes]
+        wanted = set(chosen)
+        return np.array([value in wanted for value in self.values], bool)[self.codes]
+
+    def other_than(self, chosen: Sequence[Any]) -> list[Any]:
+        named = set(chosen)
+        return [value for value in self.categories if value not in named]
 
     @property
     def categories(self) -> list[Any]:
         return [value for value in self.values if value is not None]
 
     def listing(self) -> str:
-        shown = ", ".join(map(checks.show, self.categories[:8])) or "nothing"
-        return shown + (", …" if len(self.categories) > 8 else "")
+        return listed(list(map(checks.show, self.categories))) or "nothing"
 
     def require(self, chosen: Sequence[Any]) -> None:
         """Refuse values that do not occur, unless that may only mean that no one had an event."""
-        if absent := [value for value in chosen if value not in self.categories]:
+        known = set(self.categories)
+        if absent := [value for value in chosen if value not in known]:
             words = f"{absent[0]!r} does not occur in {self.name}, which holds {self.listing()}"
             if len(absent) == len(chosen) and len(self.categories) != 1:
                 raise InputError(words)
             checks.warn(words)
 
     def require_one_other(self, chosen: Sequence[Any], advice: str) -> None:
-        if sum(value not in chosen for value in self.categories) > 1:
+        if len(self.other_than(chosen)) > 1:
             self.require(chosen)
             count = len(self.categories)
             raise InputError(f"{self.name} has {count} categories ({self.listing()}); {advice}")
+
+
+def listed(texts: Sequence[str]) -> str:
+    return ", ".join(texts[:_MAX_LISTED]) + (", …" if len(texts) > _MAX_LISTED else "")
 
 
 def two_groups(group: Any, first: object, outcome: Any, event: object) -> tuple[int, ...]:
@@ -79,7 +90,7 @@ def two_groups(group: Any, first: object, outcome: Any, event: object) -> tuple[
     return x1, n1, int(had_event.sum()) - x1, len(in_first) - n1
 
 
-def warn_of_missing(missing: dict[str, Bools], advice: str = "") -> Bools:
+def warn_of_missing(missing: dict[str, Bools], advice: str = "", unit: str = "subjects") -> Bools:
     """Which subjects lack a value in any of these columns."""
     incomplete: Bools = np.logical_or.reduce(list(missing.values()))
     if incomplete.any():
@@ -87,7 +98,7 @@ def warn_of_missing(missing: dict[str, Bools], advice: str = "") -> Bools:
             f"{name} for {rows.sum()}" for name, rows in missing.items() if rows.any()
         )
         checks.warn(
-            f"{incomplete.sum()} of {len(incomplete)} subjects are left out "
+            f"{incomplete.sum()} of {len(incomplete)} {unit} are left out "
             f"for a missing value ({counts}){advice}"
         )
     return incomplete
@@ -96,7 +107,12 @@ def warn_of_missing(missing: dict[str, Bools], advice: str = "") -> Bools:
 def _binary(name: str, entries: Any, chosen: object) -> Column:
     if isinstance(entries, str) or np.ndim(np.asarray(entries, dtype=object)) != 1:
         raise InputError(f"{name} must be a column with one entry per subject")
+    if not isinstance(chosen, Hashable):
+        raise InputError(f"{name} takes one value, not {chosen!r}; read_subjects takes more")
     column = Column.of(name, (None if checks.is_missing(v) or v == "" else v for v in entries))
     column.require_one_other([chosen], "it may have only two, but read_subjects takes more")
     column.require([chosen])
+    for other in column.other_than([chosen]):
+        if isinstance(other, str) and other.strip().casefold() == str(chosen).strip().casefold():
+            checks.warn(f"{name} holds {chosen!r} and {other!r}, which are taken as different")
     return column
