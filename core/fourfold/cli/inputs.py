@@ -11,7 +11,7 @@ from fourfold.cli import arguments, messages
 from fourfold.data import contract, typed
 from fourfold.files.subjects import Request
 
-_FOR_ANY_FILE = ("columns", "where", "by", "strata", "decimal", "encoding", "sheet")
+_FOR_ANY_FILE = ("columns", "where", "by", "strata", "missing", "decimal", "encoding", "sheet")
 _FOR_SUBJECTS = ("group", "versus", "outcome", "others_are_non_events", "weight")
 
 
@@ -40,8 +40,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--columns", type=_columns, metavar="x1=NAME,...", help="the column for each field")
     add("--where", **pair, action="append", help="keep only these rows; may be repeated")
-    add("--by", metavar="COLUMN", help="give a result for each value")
-    add("--strata", metavar="COLUMN", help="the strata, for a stratified estimand")
+    several: dict[str, Any] = {"metavar": "COLUMN", "action": "append"}
+    add("--by", **several, help="give a result for each value; may be repeated")
+    add("--strata", **several, help="the strata, for a stratified estimand; may be repeated")
+    add(
+        "--missing",
+        metavar="VALUE",
+        action="append",
+        help="also a missing value, such as -99; may be repeated",
+    )
     add("--decimal", metavar="MARK", help="the decimal mark, . or , if 1.000 is ambiguous")
     add("--encoding", help="if not UTF-8, UTF-16 or Windows-1252")
     add("--sheet", help="if several sheets of a workbook hold counts, or it is hidden")

@@ -1,9 +1,8 @@
-"""What a sheet's columns of text hold: numbers, or categories."""
+"""Columns of text as numbers."""
 
 import itertools
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
@@ -11,27 +10,9 @@ from fourfold.data import batches, checks, contract
 from fourfold.data.checks import Bools, Floats
 from fourfold.data.subjects import Column
 from fourfold.errors import InputError
-from fourfold.files import cells, numerals
+from fourfold.files import hints, numerals
+from fourfold.files.categories import MissingCodes
 from fourfold.files.sheet import Sheet
-
-# For each column's name, the values that the user singles out.
-Chosen = dict[str, list[str]]
-
-
-def as_chosen(argument: str, given: Any) -> Chosen:
-    """From a mapping of columns to one value or several, or from one (column, value)."""
-    if isinstance(given, tuple) and len(given) == 2 and isinstance(given[0], str):
-        given = {given[0]: given[1]}
-    if not isinstance(given := {} if given is None else given, Mapping):
-        raise InputError(
-            f"{argument} = {given!r} must map a column to a value, or to a list of them"
-        )
-    return {
-        str(name): [
-            cells.text(v) for v in (value if isinstance(value, list | tuple | set) else [value])
-        ]
-        for name, value in given.items()
-    }
 
 
 def numbers(
@@ -39,6 +20,7 @@ def numbers(
     places: Mapping[str, int],
     amounts: Collection[str],
     decimal: str | None,
+    missing: MissingCodes,
     skipped: Bools | None = None,
 ) -> dict[str, Floats]:
     """For each role, the numbers in its column, NaN where missing. All but `amounts` are counts."""
@@ -49,6 +31,8 @@ def numbers(
         raise InputError(f"one column cannot hold two counts: {names}")
     rows = sheet if skipped is None else sheet.take(~skipped)
     texts = {role: Column.of(sheet.header[i], rows.column(i)) for role, i in places.items()}
+    for role, column in texts.items():
+        texts[role] = column.merged("" if text in missing else text for text in column.values)
 
     def distinct(whole: bool) -> Iterable[str]:
         return itertools.chain(*(c.values for r, c in texts.items() if (r not in amounts) == whole))
@@ -64,11 +48,16 @@ def numbers(
                 )
             except ValueError as why:
                 line = rows.lines[np.argmax(column.codes == i)]
-                raise InputError(
-                    f"{sheet.unit} {line}, column {column.name!r}: {text!r} {why}"
-                ) from None
+                words = f"{sheet.unit} {line}, column {column.name!r}: {text!r} {why}"
+                raise InputError(words + _if_missing(text)) from None
         found[role][slice(None) if skipped is None else ~skipped] = values[column.codes]
     return found
+
+
+def _if_missing(text: str) -> str:
+    if not hints.is_missing_code(text):
+        return ""
+    return f"; if it marks a missing value, add {hints.flag('missing', text)}"
 
 
 def require_possible(
@@ -92,42 +81,3 @@ def require_possible(
             lead += f", column {sheet.header[places[first[1]]]!r}"
             words = repr(values[first[1]]) + words[first.end() :]
         raise InputError(f"{lead}: {words.format(**named)}")
-
-
-def categories(sheet: Sheet, name: str, chosen: Sequence[str] = ()) -> tuple[Column, list[str]]:
-    """A column as categories, and the `chosen` values as it spells them."""
-    raw = Column.of(name, sheet.column(sheet.place(name)))
-    column = raw.merged(
-        None if text not in chosen and text.casefold() in numerals.MISSING else _category(text)
-        for text in raw.values
-    )
-    return column, [_spelling(_category(value), column.categories) for value in chosen]
-
-
-def selected(sheet: Sheet, where: Chosen) -> Bools:
-    """The rows that have one of the chosen values in each of these columns."""
-    rows = np.ones(len(sheet.lines), bool)
-    for name, values in where.items():
-        column, chosen = categories(sheet, name, values)
-        column.require(chosen)
-        rows &= column.among(chosen)
-    if not rows.any():
-        wanted = " and ".join(f"{name} = {' or '.join(values)}" for name, values in where.items())
-        raise InputError(f"no row has {wanted}; mend --where")
-    return rows
-
-
-def _category(text: str) -> str:
-    if text.casefold() in ("true", "false"):
-        return text.upper()
-    return re.sub(r"^(\d+)[.,]0$", r"\1", text)  # a column with gaps is often saved as floats
-
-
-def _spelling(value: str, known: list[str]) -> str:
-    """The value itself, or else the one category that is the same number, as 0.50 is 0.5."""
-
-    def number(text: str) -> str:
-        return text.rstrip("0").rstrip(".") if re.fullmatch(r"-?\d+\.\d+", text) else text
-
-    same = [] if value in known else [each for each in known if number(each) == number(value)]
-    return same[0] if len(same) == 1 else value

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -14,8 +14,10 @@ from fourfold.data.checks import Bools, Floats
 from fourfold.data.subjects import Column
 from fourfold.definitions import Estimand
 from fourfold.errors import InputError
-from fourfold.files import layouts, suspects, totals
-from fourfold.files.columns import as_chosen, categories, numbers, require_possible, selected
+from fourfold.files import grouping, hints, layouts, suspects, totals
+from fourfold.files.categories import Coding, MissingCodes, as_chosen
+from fourfold.files.columns import numbers, require_possible
+from fourfold.files.grouping import Key
 from fourfold.files.layouts import Layout
 from fourfold.files.sheet import Sheet, load
 from fourfold.files.studies import Studies
@@ -32,8 +34,9 @@ def read_tables(
     encoding: str | None = None,
     sheet: str | None = None,
     where: Mapping[str, Any] | None = None,
-    by: str | None = None,
-    strata: str | None = None,
+    by: str | Sequence[str] | None = None,
+    strata: str | Sequence[str] | None = None,
+    missing: object = None,
 ) -> Studies:
     """Read a text file, a workbook or a data frame with one study a row.
 
@@ -56,7 +59,7 @@ def read_tables(
         For text that is not UTF-8, UTF-16 or Windows-1252.
     sheet
         For a workbook in which several sheets hold counts, or for a hidden sheet.
-    where, by, strata
+    where, by, strata, missing
         As for `read_subjects`. Rows with the same `by` and `strata` are added up.
 
     Examples
@@ -70,16 +73,18 @@ def read_tables(
     advice = functools.partial(layouts.advice, wanted, columns is not None)
     whole = load(path, lambda row: bool(layouts.fitting(wanted, row)), advice, encoding, sheet)
     layout, *rivals = layouts.fitting(wanted, whole.header)
-    totals.require_strata(layout.kind, strata, needed=False)
-    rows = selected(whole, as_chosen("where", where))
+    by, strata = grouping.as_names(by), grouping.as_names(strata)
+    totals.require_strata(layout.kind, strata[0] if strata else None, needed=False)
+    where = as_chosen("where", where)
+    coding = Coding(MissingCodes.of(missing), [where])
+    rows = coding.selected(whole, where)
     found = whole.take(rows)
     skipped, summed = (each[rows] for each in suspects.review_rows(whole))
 
-    counts = _read_counts(found, layout, decimal, skipped)
+    counts = _read_counts(found, layout, decimal, coding.missing, skipped)
     for rival in rivals:
-        _require_agreement(
-            found, layout, counts, rival, _read_counts(found, rival, decimal, skipped)
-        )
+        rival_counts = _read_counts(found, rival, decimal, coding.missing, skipped)
+        _require_agreement(found, layout, counts, rival, rival_counts)
     complete = ~np.isnan(sum(counts.values()))
     if not complete.all():
         remark = f" (not a binary outcome: {found.where(skipped)})" if skipped.any() else ""
@@ -89,7 +94,7 @@ def read_tables(
     labels = _labels(other, found)
     suspects.warn_of_totals(found, counts, labels, summed)
 
-    if by is None and strata is None:
+    if not (by or strata):
         data = layout.kind(**{name: each[complete] for name, each in counts.items()})
         studies = Studies(
             counts=counts,
@@ -101,7 +106,7 @@ def read_tables(
             lines=found.lines,
         )
     else:
-        studies, complete = _added_up(found, layout.kind, counts, complete, by, strata)
+        studies, complete = _added_up(found, coding, layout.kind, counts, complete, by, strata)
     taken = {role: found.header[i] for role, i in places.items()}
     roles = (
         f"{layout.form.roles[r] or 'the field'} ({r}) from {name!r}" for r, name in taken.items()
@@ -109,6 +114,7 @@ def read_tables(
     account = [
         *([] if found.name is None else [f"reading the sheet {found.name!r}"]),
         f"taking {', '.join(roles)}",
+        *coding.account,
         totals.account(len(rows), int(np.sum(~rows)), int(np.sum(~complete))),
     ]
     return attrs.evolve(studies, columns=taken, account=account)
@@ -131,12 +137,12 @@ def _places(sheet: Sheet, layout: Layout) -> dict[str, int]:
 
 
 def _read_counts(
-    sheet: Sheet, layout: Layout, decimal: str | None, skipped: Bools
+    sheet: Sheet, layout: Layout, decimal: str | None, missing: MissingCodes, skipped: Bools
 ) -> dict[str, Floats]:
     """The data type's fields. One that declares nothing may hold amounts in any."""
     places, declared = _places(sheet, layout), contract.declared(layout.kind)
     amounts = declared.exposures if declared is layout.kind else places
-    fields = dict(layout.form.fields(**numbers(sheet, places, amounts, decimal, skipped)))
+    fields = dict(layout.form.fields(**numbers(sheet, places, amounts, decimal, missing, skipped)))
     if declared is layout.kind:
         require_possible(layout.kind, fields, sheet, places)
     return fields
@@ -153,50 +159,46 @@ def _require_agreement(
     differ = ((mine != theirs) & ~np.isnan(theirs)).any(axis=0)
     if differ.any():
         first, second = (
-            ",".join(f"{role}={sheet.header[i]}" for role, i in _places(sheet, each).items())
+            hints.flag(
+                "columns",
+                ",".join(f"{role}={sheet.header[i]}" for role, i in _places(sheet, each).items()),
+            )
             for each in (layout, rival)
         )
         raise InputError(
             f"two sets of columns disagree ({sheet.where(differ)}). The file's columns are "
             f"{', '.join(map(repr, sheet.header))}. Which is right? "
-            f"Say --columns {first} or --columns {second} (in Python, columns=)."
+            f"Say {first} or {second} (in Python, columns=)."
         )
 
 
 def _added_up(
     sheet: Sheet,
+    coding: Coding,
     kind: type,
     counts: Mapping[str, Floats],
     complete: Bools,
-    by: str | None,
-    strata: str | None,
+    by: list[str],
+    strata: list[str],
 ) -> tuple[Studies, Bools]:
     """The sums, and which rows are in them."""
-    outer, inner = (None if name is None else categories(sheet, name)[0] for name in (by, strata))
-    for key in filter(None, (outer, inner)):
-        if np.any(blank := key.among([None]) & complete):
-            checks.warn(f"left out, as {key.name} is missing: {sheet.where(blank)}")
+    outer, inner = (
+        Key.of([coding.key(sheet, name) for name in names], len(complete)) for names in (by, strata)
+    )
+    for column in (*outer.columns, *inner.columns):
+        if np.any(blank := column.among([None]) & complete):
+            checks.warn(f"left out, as {column.name} is missing: {sheet.where(blank)}")
             complete = complete & ~blank
-    if outer and not inner:
-        place = _place_in_group(outer.codes)
+    if not strata:
+        place = grouping.place_in_group(outer.codes)
         if contract.declared(kind).stratified:
-            inner = Column("stratum", list(range(place.max() + 1)), place)
+            inner = Key.of([Column("stratum", list(range(place.max() + 1)), place)], len(place))
         elif place[complete].any():
             checks.warn(
-                f"rows with the same {by} are added up, and summed counts are not a meta-analysis; "
-                "a stratified estimand keeps them apart"
+                f"rows with the same {' and '.join(by)} are added up, and summed counts are not a "
+                "meta-analysis; a stratified estimand keeps them apart"
             )
-    if not complete.any():
-        raise InputError("no row has all the values that are needed")
-    return totals.add_up(kind, counts, complete, outer, inner, sheet.lines), complete
-
-
-def _place_in_group(codes: Any) -> Any:
-    """For each row, how many earlier rows have its code."""
-    order = np.argsort(codes, kind="stable")
-    place = np.empty_like(order)
-    place[order] = np.arange(len(order)) - np.searchsorted(codes[order], codes[order])
-    return place
+    return grouping.add_up(kind, counts, complete, outer, inner, sheet.lines), complete
 
 
 def _other_columns(sheet: Sheet, used: set[int]) -> dict[str, list[str]]:

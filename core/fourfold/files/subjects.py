@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -11,11 +11,11 @@ import numpy as np
 from fourfold import registry
 from fourfold.data import batches, checks, contract, subjects
 from fourfold.data.checks import Bools, Floats
-from fourfold.data.subjects import Column
 from fourfold.definitions import Estimand
 from fourfold.errors import InputError
-from fourfold.files import cells, columns, layouts, suspects, totals
-from fourfold.files.columns import Chosen
+from fourfold.files import columns, grouping, layouts, marking, repeats, suspects, totals
+from fourfold.files.categories import Chosen, Coding, MissingCodes, as_chosen, as_texts
+from fourfold.files.grouping import Key
 from fourfold.files.sheet import Sheet, load
 from fourfold.files.studies import Studies
 
@@ -32,8 +32,9 @@ def read_subjects(
     where: Mapping[str, Any] | None = None,
     others_are_non_events: bool = False,
     weight: str | None = None,
-    by: str | None = None,
-    strata: str | None = None,
+    by: str | Sequence[str] | None = None,
+    strata: str | Sequence[str] | None = None,
+    missing: object = None,
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -61,9 +62,12 @@ def read_subjects(
     weight
         The column that says how many subjects a row stands for.
     by
-        A column for each of whose values there is to be a result.
+        A column, or a list of them. Each combination of their values gets a result.
     strata
-        The column of the strata, for a stratified estimand.
+        A column, or a list of them, for a stratified estimand. Each combination is a stratum.
+    missing
+        A value, or a list of them, that also marks a missing value in any column, such as -99.
+        Such an outcome is missing even with `others_are_non_events`.
     columns
         Columns of numbers to add up: "t" for a subject's exposure; or "x" and "n", in place of
         `outcome`, where a row is a whole arm.
@@ -79,15 +83,20 @@ def read_subjects(
     Table(x1=2, n1=3, x2=1, n2=2)
     """
     target = registry.get_estimand(estimand)
-    request = Request.of(target, outcome, group, versus, where, columns)
-    totals.require_strata(target.data, strata, needed=True)
-    numeric = request.columns | ({} if weight is None else {"weight": weight})
-    keys = [name for name in (by, strata) if name is not None]
-    needed = [*request.group, *request.outcome, *request.where, *numeric.values(), *keys]
+    request = attrs.evolve(
+        Request.of(target, outcome, group, versus, where, columns),
+        others_are_non_events=others_are_non_events,
+        weight=None if weight is None else str(weight),
+        by=grouping.as_names(by),
+        strata=grouping.as_names(strata),
+    )
+    totals.require_strata(target.data, request.strata[0] if request.strata else None, needed=True)
+    needed = request.needed
     is_header = functools.partial(layouts.has_all, needed)
     advice = functools.partial(layouts.lacking, needed)
-    whole = load(source, is_header, advice, encoding, sheet)
-    return _count(request, whole, numeric, by, strata, others_are_non_events, decimal, needed)
+    whole = load(source, is_header, advice, encoding, sheet, request.outcome)
+    coding = Coding(MissingCodes.of(missing), request.named)
+    return _count(request, whole, coding, decimal)
 
 
 @attrs.frozen
@@ -100,6 +109,27 @@ class Request:
     versus: str | None
     where: Chosen
     columns: dict[str, str]
+    others_are_non_events: bool = False
+    weight: str | None = None
+    by: list[str] = attrs.Factory(list)
+    strata: list[str] = attrs.Factory(list)
+
+    @property
+    def numeric(self) -> dict[str, str]:
+        """The column of numbers for each role."""
+        return self.columns | ({} if self.weight is None else {"weight": self.weight})
+
+    @property
+    def needed(self) -> list[str]:
+        """The name of every column that is used."""
+        chosen = [*self.group, *self.outcome, *self.where]
+        return [*chosen, *self.numeric.values(), *self.by, *self.strata]
+
+    @property
+    def named(self) -> list[Chosen]:
+        """Every value that the user names, with its column."""
+        versus = {} if self.versus is None else {name: [self.versus] for name in self.group}
+        return [self.group, versus, self.outcome, self.where]
 
     @classmethod
     def of(
@@ -107,12 +137,14 @@ class Request:
     ) -> "Request":
         if (tally := contract.declared(estimand.data).tally) is None:
             raise InputError(f"{estimand.name} cannot be counted from a file of subjects")
+        if len(second := [] if versus is None else as_texts(versus)) > 1:
+            raise InputError(f"versus = {versus!r} must be one value, that of group 2")
         request = cls(
             kind=estimand.data,
-            outcome=columns.as_chosen("outcome", outcome),
-            group=columns.as_chosen("group", group),
-            versus=None if versus is None else cells.text(versus),
-            where=columns.as_chosen("where", where),
+            outcome=as_chosen("outcome", outcome),
+            group=as_chosen("group", group),
+            versus=second[0] if second else None,
+            where=as_chosen("where", where),
             columns={str(role): str(name) for role, name in dict(named or {}).items()},
         )
         takes = inspect.signature(tally).parameters
@@ -139,115 +171,111 @@ def _usage(takes: Mapping[str, inspect.Parameter]) -> str:
     return f"{one} if a row is a subject; or {group}--columns {arm} if a row is a whole arm"
 
 
-def _count(
-    request: Request,
-    whole: Sheet,
-    numeric: dict[str, str],
-    by: str | None,
-    strata: str | None,
-    others: bool,
-    decimal: str | None,
-    needed: list[str],
-) -> Studies:
-    sheet = whole.take(columns.selected(whole, request.where))
+@attrs.frozen(eq=False)
+class _Rows:
+    """The rows that the request keeps, and what each says.
+
+    `given` has the arguments of the data type's `tally`, and perhaps a weight. `missing` has, for
+    each column's name, the rows that lack a value; `advice` goes with the warning about them.
+    """
+
+    sheet: Sheet
+    given: dict[str, Any]
+    missing: dict[str, Bools]
+    advice: str
+    account: list[str]
+
+
+def _read(request: Request, whole: Sheet, coding: Coding, decimal: str | None) -> _Rows:
+    sheet = whole.take(coding.selected(whole, request.where))
     given: dict[str, Any] = {}
     missing: dict[str, Bools] = {}
     said = [] if whole.name is None else [f"reading the sheet {whole.name!r}"]
-    last: list[str] = []
-    for name, (value,) in request.group.items():
-        sheet, given["group"], missing[name], second = _groups(sheet, name, value, request.versus)
-        said.append(f"group 1 is {name} = {value!r}")
-        last = [f"group 2 is {name} = {each!r}" for each in second]
+    second: list[str] = []
+    details: list[str] = []
     advice = ""
+    for name, (value,) in request.group.items():
+        groups = marking.groups(sheet, coding, name, value, request.versus)
+        sheet, given["group"], missing[name] = sheet.take(groups.kept), groups.first, groups.missing
+        said.append(f"group 1 is {name} = {value!r}")
+        second = [f"group 2 is {name} = {each!r}" for each in groups.second]
+        details += groups.account
     for role, (name, values) in zip(_OUTCOMES, request.outcome.items(), strict=False):
-        given[role], missing[name] = _events(sheet, name, values, others)
+        events = marking.events(sheet, coding, name, values, request.others_are_non_events)
+        given[role], missing[name] = events.event.astype(float), events.missing
         said.append(f"an event is {name} = {' or '.join(map(repr, values))}")
-        if missing[name].any():
-            advice = "; if a blank outcome means no event, give --others-are-non-events"
-    amounts = set(numeric) - {"weight", "n", *_OUTCOMES}
-    places = {role: sheet.place(name) for role, name in numeric.items()}
-    for role, counts in columns.numbers(sheet, places, amounts, decimal).items():
-        given[role], missing[numeric[role]] = counts, np.isnan(counts)
-    keys = [None if name is None else columns.categories(sheet, name)[0] for name in (by, strata)]
-    missing |= {key.name: key.among([None]) for key in keys if key}
+        details += events.account
+        advice = advice or events.advice
+    amounts = set(request.numeric) - {"weight", "n", *_OUTCOMES}
+    places = {role: sheet.place(name) for role, name in request.numeric.items()}
+    for role, counts in columns.numbers(sheet, places, amounts, decimal, coding.missing).items():
+        given[role], missing[request.numeric[role]] = counts, np.isnan(counts)
+    account = [*filter(None, ["; ".join(said + second)]), *details]
+    return _Rows(sheet, given, missing, advice, account)
 
-    counted = ~subjects.warn_of_missing(missing, advice)
-    if not counted.any():
-        raise InputError("no row has all the values that are needed")
-    fields = _fields(request.kind, given, sheet, numeric)
-    _warn_of_slips(request, sheet.take(counted), given, keys, counted, needed)
-    found = totals.add_up(request.kind, fields, counted, keys[0], keys[1], sheet.lines)
-    rows = totals.account(len(whole.lines), len(whole.lines) - len(counted), int(np.sum(~counted)))
-    return attrs.evolve(
-        found, columns=numeric, account=[*filter(None, ["; ".join(said + last)]), rows]
+
+def _count(request: Request, whole: Sheet, coding: Coding, decimal: str | None) -> Studies:
+    rows = _read(request, whole, coding, decimal)
+    sheet, length = rows.sheet, len(rows.sheet.lines)
+    by, strata = (
+        Key.of([coding.key(sheet, name) for name in names], length)
+        for names in (request.by, request.strata)
     )
+    missing = rows.missing | {c.name: c.among([None]) for c in (*by.columns, *strata.columns)}
+    unit = "subjects" if request.outcome and request.weight is None else "rows"
+    counted = ~subjects.warn_of_missing(missing, rows.advice, unit)
+    fields = _fields(request, rows)
+    sources = _sources(request.kind, rows)
+    found = grouping.add_up(request.kind, fields, counted, by, strata, sheet.lines, sources)
 
-
-def _groups(
-    sheet: Sheet, name: str, first: str, versus: str | None
-) -> tuple[Sheet, Bools, Bools, list[str]]:
-    """The rows of no third group; which are in group 1, and which in none; and group 2's value."""
-    column, chosen = columns.categories(sheet, name, [first] if versus is None else [first, versus])
-    if versus is None:
-        column.require_one_other(chosen, "name group 2 with --versus, or keep two with --where")
-    elif chosen[0] == chosen[1]:
-        raise InputError(f"--versus {versus} is group 1 itself")
-    for value in chosen:
-        if value not in column.categories:
-            raise InputError(f"{value!r} does not occur in {name}, which holds {column.listing()}")
-    rows = np.ones(len(column.codes), bool) if versus is None else column.among([*chosen, None])
-    column = column.take(rows)
-    second = [value for value in column.categories if value != chosen[0]]
-    if not second:
-        checks.warn(
-            f"{name} has no value but {first!r}, so group 2 is empty; mend --group or --where"
-        )
-    return sheet.take(rows), column.among(chosen[:1]), column.among([None]), second
-
-
-def _events(sheet: Sheet, name: str, values: list[str], others: bool) -> tuple[Floats, Bools]:
-    """1 for each event, and which rows are missing."""
-    column, chosen = columns.categories(sheet, name, values)
-    if not others:
-        advice = "repeat --outcome for each event, and give --others-are-non-events for the rest"
-        column.require_one_other(chosen, advice)
-    if others and not column.categories:
-        checks.warn(f"{name} is blank in every row, so there are no events")
+    suspects.warn_of_footers(sheet, counted)
+    if request.outcome:
+        used, weighted = set(map(sheet.place, request.needed)), request.weight is not None
+        repeats.warn_of_subjects(sheet.take(counted), used, by.codes[counted], weighted)
     else:
-        column.require(chosen)
-    return column.among(chosen).astype(float), column.among([] if others else [None])
+        _warn_of_shared_arms(rows, by, strata, counted)
+    total = totals.account(len(whole.lines), len(whole.lines) - length, int(np.sum(~counted)))
+    account = [*rows.account, *coding.account, total]
+    return attrs.evolve(found, columns=request.numeric, account=account)
 
 
-def _fields(
-    kind: type, given: dict[str, Any], sheet: Sheet, numeric: dict[str, str]
-) -> dict[str, Floats]:
-    """What each row adds to each field."""
+def _tally(kind: type, given: Mapping[str, Any]) -> Mapping[str, Any]:
     tally = contract.declared(kind).tally
     assert tally
     with batches.unchecked():
-        fields = tally(**{role: values for role, values in given.items() if role != "weight"})
-    fields = {name: np.broadcast_to(each, len(sheet.lines)) for name, each in fields.items()}
-    if set(numeric) - {"weight"}:
-        columns.require_possible(kind, fields, sheet, {})
-    return {name: each * given.get("weight", 1) for name, each in fields.items()}
+        return tally(**{role: values for role, values in given.items() if role != "weight"})
 
 
-def _warn_of_slips(
-    request: Request,
-    sheet: Sheet,
-    given: dict[str, Any],
-    keys: list[Column | None],
-    counted: Bools,
-    needed: list[str],
-) -> None:
-    by, strata = (key.codes[counted] if key else np.zeros(counted.sum(), np.intp) for key in keys)
-    if request.outcome:
-        suspects.warn_of_subjects(sheet, set(map(sheet.place, needed)), by, "weight" in given)
-        return
-    arm = np.broadcast_to(given.get("group", 0), counted.shape)[counted]
-    _, place, count = np.unique((by * (strata.max() + 1) + strata) * 2 + arm, False, True, True)
+def _fields(request: Request, rows: _Rows) -> dict[str, Floats]:
+    """What each row adds to each field."""
+    fields = {
+        name: np.broadcast_to(each, len(rows.sheet.lines))
+        for name, each in _tally(request.kind, rows.given).items()
+    }
+    if request.columns:
+        columns.require_possible(request.kind, fields, rows.sheet, {})
+    return {name: each * rows.given.get("weight", 1) for name, each in fields.items()}
+
+
+def _sources(kind: type, rows: _Rows) -> dict[str, Bools]:
+    """For each field, the rows of the group that it describes.
+
+    They are the rows that would add to it as one subject with half an event: such a subject adds
+    to every count of its own group, whether of events or of non-events, and to none of the other.
+    """
+    ones = np.ones(len(rows.sheet.lines))
+    trial = {role: ones / 2 if role in _OUTCOMES else ones for role in rows.given}
+    if "group" in trial:
+        trial["group"] = rows.given["group"]
+    weight = rows.given.get("weight", ones)
+    return {name: each * weight != 0 for name, each in _tally(kind, trial).items()}
+
+
+def _warn_of_shared_arms(rows: _Rows, by: Key, strata: Key, counted: Bools) -> None:
+    arms = (by.codes * len(strata) + strata.codes) * 2 + rows.given.get("group", 0)
+    _, place, count = np.unique(arms[counted], return_inverse=True, return_counts=True)
     if np.any(shared := count[place] > 1):
         checks.warn(
-            f"rows of the same arm are added up ({sheet.where(shared)}); if they are different "
-            "studies or outcomes, part them with --by or --where"
+            f"rows of the same arm are added up ({rows.sheet.take(counted).where(shared)}); if "
+            "they are different studies or outcomes, part them with --by or --where"
         )

@@ -1,6 +1,5 @@
 """Rows and columns that are probably not what they would be taken for."""
 
-import itertools
 import re
 from collections.abc import Collection, Mapping
 
@@ -8,16 +7,20 @@ import numpy as np
 
 from fourfold.data import checks
 from fourfold.data.checks import Bools, Floats, Ints
-from fourfold.data.subjects import Column
+from fourfold.data.subjects import Column, listed
 from fourfold.files import layouts
 from fourfold.files.sheet import Sheet
 
 _BINARY = ("", "DIC", "DICH", "DICHOTOMOUS")
 _DEVIATIONS = {"experimentalsd", "controlsd", "sd1", "sd2"}
 _EVENTS = {"experimentalcases", "controlcases", "events1", "events2"}
-_SUBJECT_IDS = re.compile(r"usubjid|subjid|[ps]?id|(subject|patient|participant)(id|no|number)?")
-_FREQUENCIES = {"freq", "frequency", "count", "counts", "n", "number"}
-_WEIGHTS = {"weight", "wt", "w"}
+_NOTE = re.compile(
+    r"(data )?(sources?|(foot)?notes?|abbreviations?|key|legend)\s*:|n\s*=|[*†‡©]"
+    r"|(generated|exported|created|printed|downloaded) |\(?\d+ (rows?|records?)\b",
+    re.IGNORECASE,
+)
+# A footer is sought among this many rows at the end of a file.
+_MAX_FOOTER = 30
 _NOT_ZERO = re.compile(r"[1-9]")
 
 
@@ -88,37 +91,50 @@ def _equal_to_sums(columns: list[Floats]) -> Bools:
     return after_run(np.asarray(rows)) | after_run(np.asarray(rows)[::-1])[::-1]
 
 
-def warn_of_subjects(sheet: Sheet, used: Collection[int], by: Ints, weighted: bool) -> None:
-    """Of the rows that are counted as one subject each: are they really?"""
-    keys = {i: layouts.key(name) for i, name in enumerate(sheet.header) if i not in used}
-    ids = [i for i, key in keys.items() if _SUBJECT_IDS.fullmatch(key)]
-    for i, key in keys.items():
-        # Beside a subject's number, a weight is more likely the subject's own.
-        frequency = key in _FREQUENCIES or (key in _WEIGHTS and not ids)
-        if frequency and not weighted:
-            values = set(sheet.column(i)) - {""}
-            if values - {"1"} and all(re.fullmatch(r"[\d,. ]+", value) for value in values):
-                name = sheet.header[i]
-                checks.warn(
-                    f"each row is counted as one subject; if the column {name!r} says how many it "
-                    f"stands for, give --weight {name}"
-                )
-    repeats = {i: _repeats(sheet.column(i), by) for i in ids}
-    if ids and all(repeats.values()):
-        subject = by * len(by) + Column.of("", sheet.column(ids[0])).codes
-        apart = (i for i in keys if not _repeats(sheet.column(i), subject))
-        example = "".join(
-            f", as in --where {sheet.header[i]}={sheet.column(i)[0]}"
-            for i in itertools.islice(apart, 1)
-        )
+def footers(sheet: Sheet) -> Bools:
+    """In a file of subjects, the rows that look like a total or a note, by their first cell.
+
+    A total may stand anywhere. Notes are a run of rows at the end: each opens as notes do, or is
+    alone in its row and unlike the identifiers above it.
+    """
+    first = Column.of("", sheet.column(0))
+    # A value that is common in its column, or one of two, is a category such as a type of surgery.
+    rare = (np.bincount(first.codes) <= 2) & (len(first.values) > 2)
+    found = rare[first.codes] & first.among(
+        [text for text in first.values if "total" in text.casefold() and layouts.is_total(text)]
+    )
+    start = max(1, len(found) - _MAX_FOOTER)
+    worded = any(_is_prose(first.values[code]) for code in first.codes[start:])
+    rest = [sheet.column(i)[start:] for i in range(1, len(sheet.header))] if worded else []
+    numbered = all(re.search(r"\d", first.values[code]) for code in first.codes[:2])
+    for row in reversed(range(start, len(found))):
+        text = first.values[first.codes[row]]
+        alone = bool(rest) and not any(column[row - start] for column in rest)
+        unlike = numbered and _is_prose(text) and not _is_prose(first.values[first.codes[0]])
+        if (
+            (rare[first.codes[row]] and layouts.is_total(text))
+            or _NOTE.match(text)
+            or (alone and unlike)
+        ):
+            found[row] = True
+        elif text:
+            break
+    return found
+
+
+def _is_prose(text: str) -> bool:
+    """Whether the text has words, and is no identifier such as P-017 or Case 4."""
+    words = len(re.findall(r"[^\W\d]{3,}", text))
+    return words > 1 or (words == 1 and not re.search(r"\d", text))
+
+
+def describe_footers(sheet: Sheet, rows: Bools) -> str:
+    texts = listed(list(map(repr, sheet.take(rows).column(0))))
+    return f"{sheet.where(rows)} ({texts}) may hold a total or a note"
+
+
+def warn_of_footers(sheet: Sheet, counted: Bools) -> None:
+    if (rows := footers(sheet) & counted).any():
         checks.warn(
-            f"{sheet.header[ids[0]]} repeats in {repeats[ids[0]]:,} rows, so subjects are counted "
-            f"more than once; keep one row for each with --where or --by{example}"
+            f"{describe_footers(sheet, rows)}, but each row is counted; delete any that is not data"
         )
-
-
-def _repeats(texts: list[str], within: Ints) -> int:
-    column = Column.of("", texts)
-    groups = np.unique(within, return_inverse=True)[1]
-    pairs = (groups * len(texts) + column.codes)[~column.among([""])]
-    return len(pairs) - len(np.unique(pairs))

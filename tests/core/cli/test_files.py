@@ -112,7 +112,7 @@ def test_one_subject_a_row(cli, write):
     ("flags", "more", "message"),
     [
         ("--group arm=drug --outcome died=1", "7;other;0\n", "arm has 3 categories"),
-        ("--group arm=Drug --outcome died=1", "", "'Drug' does not occur"),
+        ("--group arm=pill --outcome died=1", "", "'pill' does not occur"),
         ("--group side=drug --outcome died=1", "", "columns are 'id', 'arm', 'died'"),
         ("--outcome died=1", "", "takes --group and --outcome"),
         ("--group arm", "", "NAME=VALUE"),
