@@ -52,15 +52,15 @@ def lines(report: Report, style: str) -> Iterator[str]:
         return _json(report.rows())
     if style == "csv":
         return _csv(map(flattened, report.rows()))
-    table = tables.Table.of(report.shown() if report.shown else map(flattened, report.rows()))
+    rows = report.shown() if report.shown else map(flattened, report.rows())
     below = [*report.notes, *report.caveats]
     if style == "html":
-        return iter([_html([*report.lead, *report.title]) + table.html() + _html(below)])
+        return iter([_html([*report.lead, *report.title]) + tables.html(rows) + _html(below)])
     if style == "table":
-        parts = map(_wrap, report.lead), map(_wrap, report.title), table.plain(), map(_wrap, below)
-        return _spaced(parts)
+        above = map(_wrap, report.lead), map(_wrap, report.title)
+        return _spaced([*above, tables.plain(rows), map(_wrap, below)])
     caption = report.title if report.titled else ()
-    return table.markdown(caption) if style == "markdown" else table.latex(caption)
+    return tables.markdown(rows, caption) if style == "markdown" else tables.latex(rows, caption)
 
 
 def _wrap(text: str) -> str:

@@ -1,15 +1,20 @@
-"""Tables for people: plain, Markdown, LaTeX and HTML."""
+"""Tables for people: plain, Markdown, LaTeX and HTML.
 
-import html
+tabulate lays them out. It is given finished text, which it may neither parse nor strip. It holds
+several copies of its input, so a long table goes to it in pieces. The last row of each piece is a
+ruler, as wide in each column as the whole table, which lines the pieces up and is not printed.
+"""
+
 import itertools
 import math
 import re
 import textwrap
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
+from tabulate import tabulate
+from wcwidth import wcswidth
 
 from fourfold.display import numbers
 
@@ -32,6 +37,11 @@ _LATEX = str.maketrans(
 )
 # A row is held as one string, which takes a fraction of the memory. No cell holds these marks.
 _BETWEEN, _HEADING = "\x1f", "\x1e"
+_LETTERS_IN_A_PIECE = 2**18
+
+# How tabulate spaces its columns, and the lines that each of its formats puts above the first row.
+_GAP, _HEADER_PADDING = 2, 2
+_LINES_ABOVE = {"simple": 2, "pipe": 2, "latex_raw": 4, "html": 5}
 
 
 def printable(text: str) -> str:
@@ -41,15 +51,12 @@ def printable(text: str) -> str:
 
 def width(text: str) -> int:
     """The columns of a terminal that text takes: two for a wide letter, none for an accent."""
-    if text.isascii():
-        return len(text)
-    visible = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
-    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in visible)
+    return len(text) if text.isascii() else wcswidth(printable(text))
 
 
 def column_width(header: str, cells: Iterable[str]) -> int:
     """The columns of a terminal that one column of a plain table takes, with its gap."""
-    return max(width(header) + 2, max(map(width, cells), default=0)) + 2
+    return max(width(header) + _HEADER_PADDING, max(map(width, cells), default=0)) + _GAP
 
 
 def cell_text(value: Any, write_float: Callable[[float], str] = numbers.number) -> str:
@@ -62,22 +69,90 @@ def cell_text(value: Any, write_float: Callable[[float], str] = numbers.number) 
     return "" if value is None else str(value)
 
 
+def plain(rows: Iterable[Row | str]) -> Iterator[str]:
+    """If it is too wide, its widest column of text is wrapped."""
+    table = _Table.of(rows, "simple", {})
+    if not table.headers:
+        return
+    widths, numeric = table.widths, table.numeric
+    widest = max(range(len(widths)), key=lambda i: (not numeric[i], widths[i]))
+    if (excess := sum(widths) + _GAP * (len(widths) - 1) - WIDTH) > 0 and not numeric[widest]:
+        least = max(min(widths[widest], 30), width(table.headers[widest]) + _HEADER_PADDING)
+        widths[widest] = max(widths[widest] - excess, least)
+
+    def folded(packed: Iterable[str]) -> Iterator[list[str]]:
+        for cells in table.cells(packed):
+            for part in _wrapped(cells[widest], widths[widest]):
+                yield [*cells[:widest], part, *cells[widest + 1 :]]
+                cells = [""] * len(cells)
+
+    yield from table.head()
+    runs = itertools.groupby(table.packed, lambda row: row if row.startswith(_HEADING) else None)
+    for i, (heading, run) in enumerate(runs):
+        if heading:
+            yield from ([""] if i else []) + _wrapped(heading.removeprefix(_HEADING), WIDTH)
+        else:
+            yield from table.body(folded(run))
+
+
+def markdown(rows: Iterable[Row | str], caption: Sequence[str]) -> Iterator[str]:
+    """Markdown has no captions, so one goes into a last column."""
+    if caption:
+        shown = [row for row in rows if not isinstance(row, str)]
+        side = [*caption[: len(shown) - 1], "; ".join(caption[len(shown) - 1 :])]
+        beside = zip(shown, itertools.chain(side, itertools.repeat("")), strict=False)
+        rows = ({**row, "setting": text} for row, text in beside)
+    table = _Table.of(rows, "pipe", _MARKDOWN)
+    if table.headers:
+        yield from table.head()
+        yield from table.body(table.cells(table.packed))
+
+
+def latex(rows: Iterable[Row | str], caption: Sequence[str]) -> Iterator[str]:
+    table = _Table.of(rows, "latex_raw", _LATEX)
+    if not table.headers:
+        return
+    rule, end = table.foot()
+    yield from table.head()
+    yield from table.body(table.cells(table.packed))
+    yield rule
+    for text in caption:
+        cell = printable(text).translate(_LATEX)
+        yield rf"\multicolumn{{{len(table.headers)}}}{{l}}{{{cell}}} \\"
+    yield end
+
+
+def html(rows: Iterable[Row | str]) -> str:
+    """In this format tabulate does the escaping."""
+    table = _Table.of(rows, "html", {})
+    if not table.headers:
+        return ""
+    page = "\n".join([*table.head(), *table.body(table.cells(table.packed)), *table.foot()])
+    # tabulate leaves text to the default alignment, which in a notebook is to the right.
+    return re.sub("<(t[hd])>", r'<\1 style="text-align: left;">', page)
+
+
 @attrs.frozen
-class Table:
-    headers: list[str]
-    widths: list[int]
-    numeric: list[bool]
-    packed: list[str]
+class _Table:
+    """Rows, measured for one of tabulate's formats. The headers and widths are as escaped."""
+
+    style: str
+    escapes: Mapping[int, str]
+    headers: list[str] = attrs.Factory(list)
+    widths: list[int] = attrs.Factory(list)
+    numeric: list[bool] = attrs.Factory(list)
+    packed: list[str] = attrs.Factory(list)
 
     @classmethod
-    def of(cls, rows: Iterable[Row | str]) -> "Table":
+    def of(cls, rows: Iterable[Row | str], style: str, escapes: Mapping[int, str]) -> "_Table":
         """The rows all have the same keys. A string among them heads those below it."""
-        table, remaining = cls([], [], [], []), iter(rows)
+        table, remaining = cls(style, escapes), iter(rows)
         while some := list(itertools.islice(remaining, 4096)):
             if not table.headers:
                 names = next(row for row in some if not isinstance(row, str))
-                headers = list(map(printable, names))
-                table = cls(headers, [width(h) + 2 for h in headers], [True] * len(names), [])
+                headers = [printable(name).translate(escapes) for name in names]
+                widths = [width(header) + _HEADER_PADDING for header in headers]
+                table = cls(style, escapes, headers, widths, [True] * len(headers))
             body = []
             for row in some:
                 if isinstance(row, str):
@@ -86,91 +161,38 @@ class Table:
                     body.append([printable(cell_text(value)) for value in row.values()])
                     table.packed.append(_BETWEEN.join(body[-1]))
             for i, cells in enumerate(map(set, zip(*body, strict=True))):
-                table.widths[i] = max(table.widths[i], *map(width, cells))
+                escaped = (cell.translate(escapes) for cell in cells) if escapes else cells
+                table.widths[i] = max(table.widths[i], *map(width, escaped))
                 table.numeric[i] = table.numeric[i] and all(map(NUMERAL.fullmatch, cells - {""}))
         return table
 
-    def _rows(self) -> Iterator[list[str]]:
-        return (row.split(_BETWEEN) for row in self.packed if not row.startswith(_HEADING))
+    def cells(self, packed: Iterable[str]) -> Iterator[list[str]]:
+        """The escaped cells of each row that is no heading."""
+        rows = (row for row in packed if not row.startswith(_HEADING))
+        return (row.translate(self.escapes).split(_BETWEEN) for row in rows)
 
-    def _padded(self, cells: Sequence[str], widths: Sequence[int]) -> list[str]:
-        if all(map(str.isascii, cells)):
-            sides = zip(cells, widths, self.numeric, strict=True)
-            return [cell.rjust(room) if right else cell.ljust(room) for cell, room, right in sides]
-        return [
-            " " * (room - width(cell)) + cell if right else cell + " " * (room - width(cell))
-            for cell, room, right in zip(cells, widths, self.numeric, strict=True)
-        ]
+    def head(self) -> list[str]:
+        return self._laid_out([])[: _LINES_ABOVE[self.style]]
 
-    def plain(self) -> Iterator[str]:
-        """If it is too wide, its widest column of text is wrapped."""
-        if not self.headers:
-            return
-        widths = list(self.widths)
-        widest = max(range(len(widths)), key=lambda i: (not self.numeric[i], widths[i]))
-        if (excess := sum(widths) + 2 * len(widths) - 2 - WIDTH) > 0 and not self.numeric[widest]:
-            least = max(min(widths[widest], 30), width(self.headers[widest]))
-            widths[widest] = max(widths[widest] - excess, least)
+    def body(self, rows: Iterator[list[str]]) -> Iterator[str]:
+        """One line for each row."""
+        size = max(1, _LETTERS_IN_A_PIECE // sum(self.widths))
+        while piece := list(itertools.islice(rows, size)):
+            yield from self._laid_out(piece)[_LINES_ABOVE[self.style] :][: len(piece)]
 
-        def line(cells: Sequence[str]) -> str:
-            return "  ".join(self._padded(cells, widths)).rstrip()
+    def foot(self) -> list[str]:
+        return self._laid_out([])[_LINES_ABOVE[self.style] + 1 :]
 
-        yield from (line(self.headers), line(["-" * each for each in widths]))
-        for i, row in enumerate(self.packed):
-            if row.startswith(_HEADING):
-                yield from ([""] if i else []) + _wrapped(row[1:], WIDTH)
-                continue
-            cells = row.split(_BETWEEN)
-            for part in _wrapped(cells[widest], widths[widest]):
-                cells[widest] = part
-                yield line(cells)
-                cells = [""] * len(cells)
-
-    def markdown(self, caption: Sequence[str]) -> Iterator[str]:
-        """Markdown has no captions, so one goes into a last column."""
-        if not self.headers:
-            return
-        if caption:
-            shown = [dict(zip(self.headers, row, strict=True)) for row in self._rows()]
-            side = [*caption[: len(shown) - 1], "; ".join(caption[len(shown) - 1 :])]
-            beside = zip(shown, itertools.chain(side, itertools.repeat("")), strict=False)
-            yield from Table.of(row | {"setting": text} for row, text in beside).markdown(())
-            return
-        rule = [
-            "-" * (room + 1) + ":" if right else ":" + "-" * (room + 1)
-            for room, right in zip(self.widths, self.numeric, strict=True)
-        ]
-        for i, row in enumerate(itertools.chain([self.headers], self._rows())):
-            cells = self._padded([cell.translate(_MARKDOWN) for cell in row], self.widths)
-            yield f"| {' | '.join(cells)} |"
-            if i == 0:
-                yield f"|{'|'.join(rule)}|"
-
-    def latex(self, caption: Sequence[str]) -> Iterator[str]:
-        if not self.headers:
-            return
-        yield rf"\begin{{tabular}}{{{''.join('r' if right else 'l' for right in self.numeric)}}}"
-        yield r"\hline"
-        for i, row in enumerate(itertools.chain([self.headers], self._rows())):
-            cells = self._padded([cell.translate(_LATEX) for cell in row], self.widths)
-            yield rf" {' & '.join(cells)} \\"
-            if i == 0:
-                yield r"\hline"
-        yield r"\hline"
-        for text in caption:
-            cell = printable(text).translate(_LATEX)
-            yield rf"\multicolumn{{{len(self.headers)}}}{{l}}{{{cell}}} \\"
-        yield r"\end{tabular}"
-
-    def html(self) -> str:
-        def row(tag: str, cells: Sequence[str]) -> str:
-            sides = ("right" if right else "left" for right in self.numeric)
-            pairs = zip(sides, map(html.escape, cells), strict=True)
-            inner = "".join(f'<{tag} style="text-align: {s}">{cell}</{tag}>' for s, cell in pairs)
-            return f"<tr>{inner}</tr>\n"
-
-        head, body = row("th", self.headers), "".join(row("td", cells) for cells in self._rows())
-        return f"<table>\n<thead>\n{head}</thead>\n<tbody>\n{body}</tbody>\n</table>"
+    def _laid_out(self, piece: list[list[str]]) -> list[str]:
+        ruler = ["x" * each for each in self.widths]
+        return tabulate(
+            [*piece, ruler],
+            self.headers,
+            self.style,
+            colalign=["right" if numeric else "left" for numeric in self.numeric],
+            disable_numparse=True,
+            preserve_whitespace=True,
+        ).split("\n")
 
 
 def _wrapped(text: str, room: int) -> list[str]:

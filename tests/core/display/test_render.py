@@ -1,13 +1,14 @@
 import csv
 import io
 import json
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import fourfold as ff
-from fourfold.display import numbers
+from fourfold.display import numbers, tables
 from fourfold.display.render import Report, lines
 
 
@@ -132,3 +133,60 @@ def test_every_result_makes_a_data_frame():
         assert [len(pd.DataFrame(each.to_dict())) for each in several] == [rows] * len(several)
     assert list(pd.DataFrame(ff.plan("mee", "RD", at=at, power=0.8).to_dict())) == ["n", "power"]
     assert str(comparison.rows[0]).startswith("mee at n = (5, 5)")
+
+
+@pytest.mark.parametrize("style", ["table", "markdown", "latex", "html"])
+@pytest.mark.parametrize("label", ["007", "1e5", "1,000", "0.10", "True", "nan", "  indented"])
+def test_a_label_is_neither_parsed_nor_stripped(style, label):
+    assert label in render(style, label)
+    assert render(style, label) != render(style, " " + label)
+
+
+@pytest.mark.parametrize(
+    ("style", "expected"),
+    [
+        ("table", ["label      n", "-------  ---", "a_b        1", "  c        1"]),
+        (
+            "markdown",
+            ["| label   |   n |", "|:--------|----:|", r"| a\_b    |   1 |", "|   c     |   1 |"],
+        ),
+        (
+            "latex",
+            [
+                r"\begin{tabular}{lr}",
+                r"\hline",
+                r" label   &   n \\",
+                r"\hline",
+                r" a\_b    &   1 \\",
+                r"   c     &   1 \\",
+                r"\hline",
+                r"\end{tabular}",
+            ],
+        ),
+    ],
+)
+def test_the_layout_of_each_format(style, expected):
+    assert render(style, "a_b", "  c").splitlines() == expected
+
+
+def test_html_has_text_on_the_left_and_numbers_on_the_right():
+    page = ElementTree.fromstring(render("html", "<td>"))
+    assert [(cell.text.strip(), cell.get("style")) for cell in page.iterfind("*/tr/*")] == [
+        ("label", "text-align: left;"),
+        ("n", "text-align: right;"),
+        ("<td>", "text-align: left;"),
+        ("1", "text-align: right;"),
+    ]
+
+
+@pytest.mark.parametrize("style", ["table", "markdown", "latex", "html"])
+def test_a_table_laid_out_in_pieces_is_the_same(style, monkeypatch):
+    labels = ["1", "", "2", "東京大学" * 3, "3", "4", "&&&&&&&&", "word " * 40, "5"]
+    whole = render(style, *labels)
+    monkeypatch.setattr(tables, "_LETTERS_IN_A_PIECE", 1)
+    assert render(style, *labels) == whole
+
+
+@pytest.mark.parametrize("style", ["table", "markdown", "latex", "html"])
+def test_no_rows_make_no_table(style):
+    assert render(style) == ""
