@@ -64,9 +64,14 @@ def lines(report: Report, style: str) -> Iterator[str]:
 
 
 def _wrap(text: str) -> str:
-    """A line that starts with spaces is an item of a list, and keeps its indent."""
+    """A line that starts with spaces is an item of a list, and keeps its indent.
+
+    An indented command stays on one line, so that it can be pasted into any shell.
+    """
     indent = "    " if text.startswith(" ") else ""
     text = tables.printable(text)
+    if indent and text.lstrip().startswith("fourfold "):
+        return text
     return textwrap.fill(text, tables.WIDTH, subsequent_indent=indent, break_on_hyphens=False)
 
 

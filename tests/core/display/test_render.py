@@ -190,3 +190,9 @@ def test_a_table_laid_out_in_pieces_is_the_same(style, monkeypatch):
 @pytest.mark.parametrize("style", ["table", "markdown", "latex", "html"])
 def test_no_rows_make_no_table(style):
     assert render(style) == ""
+
+
+def test_a_suggested_command_stays_on_one_line():
+    command, sentence = "  fourfold compare RD" + " --n 30" * 20, "fourfold says" + " more" * 20
+    shown = "\n".join(lines(Report(list, caveats=[command, sentence]), "table")).splitlines()
+    assert shown == [command, "fourfold says" + " more" * 17, "more more more"]
