@@ -28,7 +28,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     arguments.add_hypothesis(parser)
     for name, meaning in _NUMBERS.items():
         parser.add_argument(f"--{name}", type=arguments.number, help=meaning)
-    parser.add_argument("--ratio", type=arguments.number, default=1, help="n2 / n1; default: 1")
+    ratio = "n2 / n1, so 2 makes group 2 twice as large as group 1; default: 1"
+    parser.add_argument("--ratio", type=arguments.number, default=1, help=ratio)
     parser.add_argument("--scale", choices=SCALES, help="of the width; default: the estimand's own")
     plots.configure(parser)
 

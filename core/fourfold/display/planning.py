@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from fourfold.display import intervals, numbers, words
 from fourfold.display.numbers import fixed
 from fourfold.display.render import Report
 from fourfold.display.tables import Row
-from fourfold.evaluation import planning
 from fourfold.evaluation.planning import Plan
 from fourfold.evaluation.power import Power
 
@@ -22,11 +22,17 @@ def subject(result: Power | Plan) -> str:
         return (
             f"the {numbers.percent(1 - result.alpha)} {result.test} interval for {result.estimand}"
         )
-    hypothesis = words.hypothesis(result.estimand, result.null, result.alternative)
+    own = result._hypothesis if isinstance(result, Power) else None
+    hypothesis = own or words.hypothesis(result.estimand, result.null, result.alternative)
     return (
         f"the {words.procedure(result.test, result.kind)} of {hypothesis}, at alpha = "
         f"{result.alpha:.10g}"
     )
+
+
+def figure(result: Power) -> str:
+    """A test's own hypothesis holds at every point, so its chance of rejection is its size."""
+    return "size" if result._hypothesis else "power"
 
 
 def power(result: Power) -> Report:
@@ -40,11 +46,16 @@ def power(result: Power) -> Report:
             f"The greatest type I error found is {numbers.number(result.type_1_error)}, at "
             f"{words.point(result.type_1_at)}."
         )
+    if result._hypothesis:
+        note = (
+            "This test's hypothesis holds at every point, so its chance of rejection is its size "
+            "(its type I error), and not its power."
+        )
     return Report(
         rows=lambda: (settings | row | error for row in intervals.as_rows(columns)),
         shown=lambda: _power_rows(result),
         title=[
-            f"Exact power of {subject(result)}",
+            f"Exact {figure(result)} of {subject(result)}",
             f"Design: {words.design(result.scheme, result.n)}",
             *([words.points(result.at)] if np.size(result.power) > _MAX_LISTED else []),
         ],
@@ -62,13 +73,13 @@ def _power_rows(result: Power) -> list[Row]:
     if len(chances) <= _MAX_LISTED:
         return [
             {name: f"{value:.6g}" for name, value in at(i).items()}
-            | {result.estimand: f"{truth[i]:.4g}", "power": fixed(chances[i])}
+            | {result.estimand: f"{truth[i]:.4g}", figure(result): fixed(chances[i])}
             for i in range(len(chances))
         ]
     lines = [
-        ("least power", chances.min(), words.point(at(chances.argmin()), "at ")),
-        ("mean power", chances.mean(), ""),
-        ("greatest power", chances.max(), words.point(at(chances.argmax()), "at ")),
+        (f"least {figure(result)}", chances.min(), words.point(at(chances.argmin()), "at ")),
+        (f"mean {figure(result)}", chances.mean(), ""),
+        (f"greatest {figure(result)}", chances.max(), words.point(at(chances.argmax()), "at ")),
     ]
     return [{"measure": name, "value": fixed(value), "note": note} for name, value, note in lines]
 
@@ -78,23 +89,20 @@ def plan(result: Plan) -> Report:
     names = ("test", "kind", "estimand", "scheme", "null", "alternative", "alpha", "target")
     row = {name: getattr(result, name) for name in (*names, "n", "stable_n", measure)}
     row |= {"at": {name: np.squeeze(values).tolist() for name, values in result.at.items()}}
-    row |= {"every_size_tried": _runs(result.sizes)}
+    row |= {"every_size_tried": _runs(result)}
     values, (first, stable) = dict(zip(result.sizes, result.values, strict=True)), result._firsts
     shown = [
-        {"size": "first to reach it", "n": result.n, measure: numbers.number(values[first])},
-        {"size": "stays there from", "n": result.stable_n, measure: numbers.number(values[stable])},
+        {"size": "first to reach it", "n": _cell(result.n), measure: numbers.number(values[first])},
+        {
+            "size": "stays there from",
+            "n": _cell(result.stable_n),
+            measure: numbers.number(values[stable]),
+        },
     ]
-    top = math.ceil(planning.STABLE * stable)
-    runs = ", ".join(f"{low:,} to {high:,}" for low, high in _runs(result.sizes))
-    tried = f"Every size was tried from {runs}."
-    if len(result.sizes) < top:
-        tried += f" Elsewhere up to {top:,}, far from the target, the sizes were at most 5% apart."
     goal = f"a power of {result.target:g} with"
     if result.scale:
         goal = f"an expected width of {result.target:g} on {words.SCALES[result.scale]}, with"
-    notes = (
-        ["Power is saw-toothed: some sizes between these two fall short."] if first < stable else []
-    )
+    teeth = first < stable and result.width is None
     return Report(
         rows=lambda: [row],
         shown=lambda: shown,
@@ -102,13 +110,59 @@ def plan(result: Plan) -> Report:
             f"Sample size for {goal} {subject(result)}",
             f"Design: {result.scheme} sampling, at {words.extent(result.at)}",
         ],
-        notes=notes if result.width is None else [],
-        caveats=[tried],
+        notes=["Power is saw-toothed: some sizes between these two fall short."] if teeth else [],
+        caveats=[*_groups(result), *_passed_over(result), _tried(result)],
         titled=True,
     )
 
 
-def _runs(sizes: list[int]) -> list[tuple[int, int]]:
-    """The stretches in which every size was tried, but for short ones."""
-    groups = (list(run) for _, run in itertools.groupby(enumerate(sizes), lambda e: e[1] - e[0]))
-    return [(run[0][1], run[-1][1]) for run in groups if len(run) > 2 or run[0][1] == 1]
+def _cell(n: Any) -> str:
+    """Strata are set apart, and an exposure has all its digits, as fewer may fall short."""
+    return " / ".join(", ".join(map(str, row)) for row in np.atleast_2d(np.array(n, object)))
+
+
+def _groups(result: Plan) -> list[str]:
+    """What the sizes are of, where that is not plain."""
+    lines = []
+    if np.ndim(result.n) == 2:
+        lines.append(f"The plan assumes {len(result.n)} strata, each with groups of these sizes.")
+    if np.shape(result.n)[-1:] == (2,):
+        n1, n2 = np.ravel(result.stable_n)[:2]
+        if n1 != n2:
+            larger = 1 if n1 > n2 else 2
+            lines.append(f"The sizes are of group 1 and then group 2: group {larger} is larger.")
+    return lines
+
+
+def _passed_over(result: Plan) -> list[str]:
+    if not result._degenerate:
+        return []
+    return [
+        "Sizes that meet the target only thanks to outcomes whose standard error is 0 do not "
+        f"count. The largest such size was {_size(result._degenerate[-1])}."
+    ]
+
+
+def _tried(result: Plan) -> str:
+    runs = ", ".join(f"{_size(low)} to {_size(high)}" for low, high in _runs(result))
+    tried = f"Every size was tried from {runs}."
+    if result._exposure_step:
+        tried = f"Exposures were tried in steps of {_size(result._exposure_step)}, from {runs}."
+    if result._steps and len(result._steps) < result._steps[-1]:
+        tried += (
+            f" Elsewhere up to {_size(result.sizes[-1])}, far from the target, the sizes were at "
+            "most 5% apart."
+        )
+    return tried
+
+
+def _size(size: float) -> str:
+    return f"{size:,}" if isinstance(size, int) else numbers.number(size)
+
+
+def _runs(result: Plan) -> list[tuple[float, float]]:
+    """The stretches of sizes in which every step was tried, but for short ones."""
+    step = result._exposure_step or 1
+    groups = itertools.groupby(enumerate(result._steps), lambda each: each[1] - each[0])
+    runs = ([k for _, k in run] for _, run in groups)
+    return [(run[0] * step, run[-1] * step) for run in runs if len(run) > 2 or run[0] == 1]

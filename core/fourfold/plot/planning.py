@@ -25,11 +25,12 @@ def power(result: Power, *, ax: Axes | None = None, **style: Any) -> Axes:
     >>> ff.plot.power(ff.power("fisher", "OR", n=30, within={"p2": 0.2})).get_xlabel()
     'p1'
     """
+    figure = planning.figure(result)
     if grid := canvas.grid(result.at, result.power):
         (x_name, x), (y_name, y), values = grid
         ax = canvas.axes(ax, (6.6, 5.6))
         usual: dict[str, Any] = {"cmap": "viridis", "vmin": 0, "vmax": 1, "rasterized": True}
-        ax.figure.colorbar(ax.pcolormesh(x, y, values, **usual | style), ax=ax, label="power")
+        ax.figure.colorbar(ax.pcolormesh(x, y, values, **usual | style), ax=ax, label=figure)
         if marked := [each for each in (0.8, 0.9) if np.nanmin(values) < each < np.nanmax(values)]:
             ax.clabel(ax.contour(x, y, values, marked, colors="black", linewidths=0.7), fontsize=8)
         ax.set(xlabel=canvas.literal(x_name), ylabel=canvas.literal(y_name))
@@ -42,13 +43,13 @@ def power(result: Power, *, ax: Axes | None = None, **style: Any) -> Axes:
         x, y = np.ravel(along)[order], np.ravel(result.power)[order]
         ax.plot(x, y, "-" if joined else "o" if len(x) < 30 else ".", **style)
         ax.axhline(result.alpha, **canvas.GUIDE)
-        ax.set(xlabel=canvas.literal(name), ylabel="power", ylim=(0, 1.02))
+        ax.set(xlabel=canvas.literal(name), ylabel=figure, ylim=(0, 1.02))
     lines = [
         planning.subject(result),
         words.design(result.scheme, result.n),
         words.extent(result.at),
     ]
-    canvas.set_title(ax, [f"Power of {lines[0]}", *lines[1:]])
+    canvas.set_title(ax, [f"{figure.capitalize()} of {lines[0]}", *lines[1:]])
     return ax
 
 
@@ -63,7 +64,8 @@ def plan(result: Plan, *, ax: Axes | None = None) -> Axes:
     """
     ax, (first, stable) = canvas.axes(ax), result._firsts
     sizes, values = np.array(result.sizes), np.array(result.values)
-    reach = max(min(0.4 * first, 60), 1.5 * (stable - first), 0.03 * first, 4)
+    step = result._exposure_step or 1
+    reach = max(min(0.4 * first, 60 * step), 1.5 * (stable - first), 0.03 * first, 4 * step)
     near = (first - reach <= sizes) & (sizes <= stable + reach)
     ax.plot(sizes[near], values[near], ".-", color=canvas.COLOURS[0], linewidth=0.8, markersize=4)
     ax.axhline(result.target, **canvas.GUIDE)
@@ -80,9 +82,10 @@ def plan(result: Plan, *, ax: Axes | None = None) -> Axes:
         ax.plot(size, values[sizes == size][0], marker, color=colour, label=label, **hollow)
         ax.axvline(size, color=colour, linewidth=0.7, zorder=1)
     ax.legend(fontsize="small")
-    ax.locator_params(axis="x", integer=True)
+    ax.locator_params(axis="x", integer=not result._exposure_step)
+    noun = "exposure" if result._exposure_step else "size"
     ax.set(
-        xlabel="size of group 1" if np.ndim(result.n) else "n",
+        xlabel=f"{noun} of group 1" if np.ndim(result.n) else "n",
         ylabel="power"
         if result.scale is None
         else f"expected width on {words.SCALES[result.scale]}",

@@ -1,0 +1,177 @@
+"""What a plan aims at: a power, or an expected width.
+
+An outcome is degenerate if its standard error is 0, as Wald's is when nobody has the event. Such
+outcomes claim certainty, and in a small study they can meet any target. So a goal has a `sound`
+value too, in which they have no interval and reject nothing.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+import scipy
+
+from fourfold import registry
+from fourfold.data import checks
+from fourfold.data.checks import Bools, Floats
+from fourfold.definitions import Method, calling, regions
+from fourfold.definitions.regions import Points
+from fourfold.errors import FourfoldError, InputError
+from fourfold.evaluation import power as powers
+from fourfold.evaluation.design import Design
+from fourfold.evaluation.evaluate import as_scale
+from fourfold.evaluation.limits import Limits
+from fourfold.inference.hypotheses import Decision
+from fourfold.summation import blocks
+from fourfold.summation.marks import Marks
+
+
+@attrs.frozen(eq=False)
+class PowerGoal:
+    decision: Decision
+    points: Points
+    alpha: float
+    target: float
+
+    @classmethod
+    def of(cls, decision: Decision, points: Points, alpha: float, target: object) -> PowerGoal:
+        if hypothesis := getattr(decision.procedure, "hypothesis", None):
+            raise InputError(
+                f"the test {decision.name!r} is of {hypothesis}, which holds at every point, so "
+                "it has no power to plan for; choose a test of the effect"
+            )
+        if np.any(holds := decision.null_holds(points.truth)):
+            i = int(np.argmax(holds))
+            raise InputError(
+                f"at {regions.describe_point(points.at, i)} the true {decision.estimand.name} is "
+                f"{points.truth[i]:.6g}, which lies in the null, so no size gives that power"
+            )
+        return cls(decision, points, alpha, checks.as_chance("power", target))
+
+    @property
+    def name(self) -> str:
+        return self.decision.name
+
+    def values(self, design: Design, tail: float) -> Floats:
+        marks = powers.rejections(self.decision, design, self.alpha)
+        return powers.chance(marks, self.points, tail)
+
+    def sound(self, design: Design, tail: float) -> Floats:
+        def rejects(flat: Any) -> Floats:
+            rejected = self.decision.rejects(flat, self.alpha) & ~self._degenerate(flat)
+            return rejected[None].astype(float)
+
+        return powers.chance(Marks(design, rejects), self.points, tail)
+
+    def _degenerate(self, flat: Any) -> Bools:
+        procedure = self.decision.procedure
+        if isinstance(procedure, Method):
+            return _no_error(
+                procedure, flat, min(1 - self.alpha, 0.999), self.decision.estimand.range
+            )
+        if procedure.exact:  # its every rejection is earned, and its p-values may be slow
+            return np.zeros(1, bool)
+        statistic, pvalue = self.decision.run(flat)[:2]
+        return np.isinf(statistic) & (pvalue == 0)
+
+    def worst(self, values: Floats) -> float:
+        return float(values.min())
+
+    def surplus(self, value: float) -> float:
+        """On the scale of a normal quantile, where a tooth has one height at every power."""
+        return float(scipy.special.ndtri(value) - scipy.special.ndtri(self.target))
+
+    def teeth(self, design: Design, share: float) -> float:
+        """How far power can stray between two sizes that are `share` apart.
+
+        A tooth is about one count in units of its spread, and between teeth power rises smoothly.
+        """
+        spreads = blocks.spreads(design.structure, self.points) if design.structure else np.zeros(1)
+        if not spreads.any():
+            return math.inf
+        return float(min(1.5 / max(spreads.min(), 0.1), 5 * (spreads.max() + 1) * share))
+
+
+@attrs.frozen(eq=False)
+class WidthGoal:
+    limits: Limits
+    points: Points
+    scale: str
+    target: float
+
+    @classmethod
+    def of(
+        cls,
+        method: Any,
+        design: Design,
+        points: Points,
+        level: float,
+        alternative: str,
+        scale: str | None,
+        target: object,
+    ) -> WidthGoal:
+        method, width = (
+            registry.get_method(method, design.estimand),
+            checks.as_number("width", target),
+        )
+        if not 0 < width < math.inf:
+            raise InputError(f"width = {width:g} must be a finite number above 0")
+        if alternative != "two-sided":
+            raise InputError(
+                f"a width is of a two-sided interval, not alternative = {alternative!r}"
+            )
+        scale = as_scale(scale, design.estimand)
+        if scale == "log" and np.any(zero := points.truth <= 0):
+            raise InputError(
+                f"at {regions.describe_point(points.at, int(np.argmax(zero)))} the true "
+                f"{design.estimand.name} has no log, so no size gives that width; use another scale"
+            )
+        return cls(Limits(method, design, level), points, scale, width)
+
+    @property
+    def name(self) -> str:
+        return self.limits.method.label
+
+    def values(self, design: Design, tail: float) -> Floats:
+        return self._widths(attrs.evolve(self.limits, design=design))
+
+    def sound(self, design: Design, tail: float) -> Floats:
+        def has_error(flat: Any) -> Bools:
+            return ~_no_error(self.limits.method, flat, self.limits.level, design.estimand.range)
+
+        return self._widths(attrs.evolve(self.limits, design=design, only=has_error))
+
+    def _widths(self, limits: Limits) -> Floats:
+        """Infinite if most intervals are, or are missing, as the other few would then mislead."""
+        found = limits.fields(self.points, self.scale)
+        return np.where(found["unbounded"] + found["undefined"] < 0.5, found["width"], np.inf)
+
+    def worst(self, values: Floats) -> float:
+        return float(values.max())
+
+    def surplus(self, value: float) -> float:
+        return 1 - value / self.target
+
+    def teeth(self, design: Design, share: float) -> float:
+        return 0
+
+
+def _no_error(method: Method, flat: Any, level: float, ends: tuple[float, float]) -> Bools:
+    """Where the interval has no width, or only that of a continuity correction.
+
+    A method does not show its standard error, but if that is 0 the limits are the same at every
+    level. So too are those that span the whole range, and all of a method that ignores the level.
+    """
+    limits = calling.bounds(method, flat, level, "two-sided", ends)
+    no_width = np.asarray(limits[0] == limits[1])
+    try:
+        other = calling.bounds(method, flat, level / 2, "two-sided", ends)
+    except FourfoldError:  # it takes only some levels
+        return no_width
+    fixed = np.all(limits == other, axis=0)
+    whole = (limits[0] == ends[0]) & (limits[1] == ends[1])
+    some_move = np.any(~fixed & ~np.isnan(limits[0]))
+    return np.asarray(no_width | (fixed & some_move & ~whole))
