@@ -58,6 +58,22 @@ def of_no_effect(
     ]
 
 
+def matching_test(
+    method: ff.Method, function: Callable[..., Any], **traits: Any
+) -> ff.HypothesisTest:
+    """The test that a method inverts, under the method's names and with its credit."""
+    return ff.HypothesisTest(
+        method.name,
+        method.estimand,
+        function,
+        aliases=method.aliases,
+        elsewhere=method.elsewhere,
+        reference=method.reference,
+        exact=method.exact,
+        **({"dual": method.name} | traits),
+    )
+
+
 def by_side(two_sided: str | None, one_sided: str) -> dict[str, str]:
     both = {} if two_sided is None else {"two-sided": two_sided}
     return both | {"less": one_sided, "greater": one_sided}

@@ -3,7 +3,7 @@
 Outcomes with the same margins share one distribution, so one set of running sums serves them all.
 """
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import scipy
@@ -17,7 +17,8 @@ Rule = Literal["least-likely", "central", "mid-p"]
 SMALLEST = 1e-308
 
 
-def _combined(below: Floats, above: Floats, alternative: str) -> Floats:
+def combined(below: Floats, above: Floats, alternative: str) -> Floats:
+    """The p-value of a central test, from its two tails."""
     sides = {"less": below, "greater": above}
     return np.minimum(sides.get(alternative, 2 * np.minimum(below, above)), 1)
 
@@ -31,18 +32,58 @@ def binomial(x: Floats, n: Floats, p: float, alternative: str, rule: Rule) -> Fl
         return _from_families(
             *cells, scipy.special.logit(p), family, x - mode[family], alternative, rule, SMALLEST
         )
+    return _binomial_tails(x, n, p, 1 - p, alternative, mid_p=rule == "mid-p")
 
-    def at_least(k: Floats, p: float, q: float) -> Floats:
-        inside = beta.cdf(np.maximum(k, 1), np.maximum(n - k + 1, 1), *np.array([[p], [q]]))
-        return np.where(k <= 0, 1, np.where(k > n, 0, inside))
 
-    below, above = at_least(n - x, 1 - p, p), at_least(x, p, 1 - p)
-    if rule == "mid-p":
-        below, above = (
-            (below + at_least(n - x + 1, 1 - p, p)) / 2,
-            (above + at_least(x + 1, p, 1 - p)) / 2,
-        )
-    return _combined(below, above, alternative)
+def split(first: Floats, second: Floats, odds: Any, alternative: str, *, mid_p: bool) -> Floats:
+    """Given the total of two counts, the first is binomial with these odds. It is central."""
+
+    def pvalue(x: Floats, y: Floats, odds: Floats) -> Floats:
+        return _binomial_tails(x, x + y, *_chances(odds), alternative, mid_p=mid_p)
+
+    return sharing.once_each(pvalue, first, second, odds)
+
+
+def blaker_split(first: Floats, second: Floats, odds: float) -> Floats:
+    """As `split`, but the smaller tail plus the largest opposite one that is no greater."""
+
+    def pvalue(x: Floats, y: Floats) -> Floats:
+        n, (p, q) = x + y, _chances(odds)
+        # Count whichever kind has the smaller upper tail.
+        flip = _at_least(y, n, q, p) < _at_least(x, n, p, q)
+        x, p, q = np.where(flip, y, x), np.where(flip, q, p), np.where(flip, p, q)
+        own = _at_least(x, n, p, q)
+        # A bisection for the opposite tail. P(X ≤ k) is small enough at `fits`, and not at `over`.
+        fits, over = np.full(len(x), -1.0), x
+        while np.any(over - fits > 1):
+            middle = np.floor((fits + over) / 2)
+            small = _at_least(n - middle, n, q, p) <= own * (1 + TIE)
+            fits, over = np.where(small, middle, fits), np.where(small, over, middle)
+        return np.minimum(own + _at_least(n - fits, n, q, p), 1)
+
+    return sharing.once_each(pvalue, first, second)
+
+
+@quiet
+def _chances(odds: Any) -> tuple[Floats, Floats]:
+    """p and 1 − p, each with all its digits."""
+    return 1 / (1 + np.divide(1, odds)), 1 / (1 + odds)
+
+
+def _at_least(k: Floats, n: Floats, p: Any, q: Any) -> Floats:
+    """P(X ≥ k) for X binomial(n, p), where q is 1 − p."""
+    inside = beta.cdf(np.maximum(k, 1), np.maximum(n - k + 1, 1), *np.atleast_1d(p, q))
+    return np.where(k <= 0, 1, np.where(k > n, 0, inside))
+
+
+def _binomial_tails(
+    x: Floats, n: Floats, p: Any, q: Any, alternative: str, *, mid_p: bool
+) -> Floats:
+    below, above = _at_least(n - x, n, q, p), _at_least(x, n, p, q)
+    if mid_p:
+        below = (below + _at_least(n - x + 1, n, q, p)) / 2
+        above = (above + _at_least(x + 1, n, p, q)) / 2
+    return combined(below, above, alternative)
 
 
 def hypergeometric(
@@ -118,7 +159,7 @@ def _pvalues(
         return running.take(last) / running.take(end)
     half = own / 2 if rule == "mid-p" else 0
     below, above = np.cumsum(chances, axis=1), np.cumsum(chances[:, ::-1], axis=1)
-    return _combined(
+    return combined(
         (below[row, column] - half) / below[row, -1],
         (above[row, width - 1 - column] - half) / above[row, -1],
         alternative,

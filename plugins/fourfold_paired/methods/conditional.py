@@ -1,8 +1,9 @@
 """The odds ratio of pairs: an interval for b among the b + c discordant ones, turned to odds."""
 
 import fourfold as ff
-from fourfold_builtin.numerics import beta, conditional, mover
-from fourfold_builtin.numerics.arrays import RATIO, Limits, from_log, within
+from fourfold_builtin.numerics import beta, conditional, mover, restricted, standardised, tails
+from fourfold_builtin.numerics.arrays import RATIO, Limits, Tested, from_log, within
+from fourfold_builtin.records import by_side, matching_test
 from fourfold_paired.data import Pairs
 
 
@@ -52,3 +53,35 @@ def blaker(pairs: Pairs, alpha: float) -> Limits:
     Zero cells: lower 0 if b is 0, and upper ∞ if c is 0.
     """
     return from_log(conditional.logit_limits(_discordant(pairs), alpha, conditional.blaker))
+
+
+def _wilson_test(pairs: Pairs, null: float, alternative: str) -> Tested:
+    """(b − null·c)/√((b + c)·null), as a standard normal."""
+    restricted.require_moderate(null)
+    score = standardised.odds_score(pairs.first, pairs.second, null)
+    return standardised.plain_test(score, alternative)
+
+
+def _exact_test(pairs: Pairs, null: float, alternative: str) -> Tested:
+    """The exact binomial tail of b among b + c at the null's odds; two-sided, twice the smaller."""
+    return pairs.first, tails.split(pairs.first, pairs.second, null, alternative, mid_p=False), {}
+
+
+def _mid_p_test(pairs: Pairs, null: float, alternative: str) -> Tested:
+    """As `clopper-pearson`, with half the observed term in each tail."""
+    return pairs.first, tails.split(pairs.first, pairs.second, null, alternative, mid_p=True), {}
+
+
+def _blaker_test(pairs: Pairs, null: float, alternative: str) -> Tested:
+    """As `clopper-pearson`; two-sided, the smaller tail and the largest opposite one no greater."""
+    if alternative != "two-sided":
+        return _exact_test(pairs, null, alternative)
+    return pairs.first, tails.blaker_split(pairs.first, pairs.second, null), {}
+
+
+TESTS = [
+    matching_test(wilson, _wilson_test),
+    matching_test(clopper_pearson, _exact_test),
+    matching_test(mid_p, _mid_p_test),
+    matching_test(blaker, _blaker_test, dual=by_side("blaker", "clopper-pearson"), gaps=True),
+]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 import fourfold as ff
-from fourfold_builtin.numerics import sharing, tails, wald
-from fourfold_builtin.numerics.arrays import Floats, Tested
+from fourfold_builtin.numerics import tails, wald
+from fourfold_builtin.numerics.arrays import Tested
 from fourfold_builtin.records import of_no_effect
 from fourfold_paired.data import Pairs
 
@@ -18,13 +18,6 @@ def _chi_square(pairs: Pairs, alternative: str, correction: float) -> Tested:
     b, c = pairs.first, pairs.second
     z = np.sign(b - c) * np.maximum(np.abs(b - c) - correction, 0) / np.sqrt(np.maximum(b + c, 1))
     return z**2, wald.pvalue(z, alternative), {}
-
-
-def _binomial(pairs: Pairs, alternative: str, rule: tails.Rule) -> Tested:
-    def pvalue(b: Floats, c: Floats) -> Floats:
-        return tails.binomial(b, b + c, 0.5, alternative, rule)
-
-    return pairs.first, sharing.once_each(pvalue, pairs.first, pairs.second), {}
 
 
 def _mcnemar(pairs: Pairs, null: float, alternative: str) -> Tested:
@@ -39,7 +32,7 @@ def _corrected(pairs: Pairs, null: float, alternative: str) -> Tested:
 
 def _exact(pairs: Pairs, null: float, alternative: str) -> Tested:
     """The exact binomial tail of b among b + c at ½; two-sided, twice the smaller one."""
-    return _binomial(pairs, alternative, "central")
+    return pairs.first, tails.split(pairs.first, pairs.second, 1, alternative, mid_p=False), {}
 
 
 def _mid_p(pairs: Pairs, null: float, alternative: str) -> Tested:
@@ -47,7 +40,7 @@ def _mid_p(pairs: Pairs, null: float, alternative: str) -> Tested:
 
     Two-sided, it is 1 at b = c, as the `mid-p` interval implies. The authors' software gives less.
     """
-    return _binomial(pairs, alternative, "mid-p")
+    return pairs.first, tails.split(pairs.first, pairs.second, 1, alternative, mid_p=True), {}
 
 
 def _for_pairs(

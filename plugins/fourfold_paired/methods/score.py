@@ -1,14 +1,26 @@
-"""Score intervals for pairs, plain and corrected for skewness."""
+"""Score intervals and tests for pairs, plain and corrected for skewness."""
 
+import attrs
 import numpy as np
 
 import fourfold as ff
-from fourfold_builtin.numerics import score, sharing
-from fourfold_builtin.numerics.arrays import Floats, Limits, from_log, larger_root, quiet
+from fourfold_builtin.numerics import score, sharing, standardised
+from fourfold_builtin.numerics.arrays import (
+    Bools,
+    Floats,
+    Limits,
+    Tested,
+    from_log,
+    larger_root,
+    quiet,
+)
 from fourfold_builtin.numerics.restricted import Score
+from fourfold_builtin.records import matching_test
 from fourfold_paired.data import Pairs
 
 _LAUD = "Laud, as in the R package ratesci"
+# Beyond this log of a ratio, the squares in its score would near overflow.
+_FARTHEST = 100
 
 
 def _difference_score(t: Floats, b: Floats, c: Floats, n: Floats) -> Score:
@@ -27,7 +39,7 @@ def _ratio_score(t: Floats, a: Floats, b: Floats, c: Floats) -> Score:
         linear = (a + own) * theta**2 - (a + other) - 2 * own
         return larger_root(1 + theta, linear, own * (a + b + c) * (1 - theta))
 
-    theta = np.exp(np.clip(t, -100, 100))
+    theta = np.exp(np.clip(t, -_FARTHEST, _FARTHEST))
     u, v = expected(1 / theta, b, c), expected(theta, c, b)
     third = theta * ((2 - theta) * u + (1 - 2 * theta) * v)
     return Score(a + b - theta * (a + c), theta * (u + v), third)
@@ -103,3 +115,53 @@ def scas_ratio(pairs: Pairs, alpha: float) -> Limits:
     Zero cells: as `tang`; the whole range for one pair.
     """
     return _ratio(pairs, score.Test(alpha, inflated=True, skewed=True))
+
+
+@quiet
+def _at_difference(pairs: Pairs, null: float) -> Score:
+    return _difference_score(np.arctanh(null), pairs.first, pairs.second, pairs.n)
+
+
+def _at_ratio(pairs: Pairs, null: float) -> Score:
+    if abs(t := np.log(null)) > _FARTHEST:
+        raise ff.InputError(f"null = {null:g} must lie between e^-{_FARTHEST} and e^{_FARTHEST}")
+    return _ratio_score(t, pairs.both, pairs.first, pairs.second)
+
+
+@quiet
+def _skewed_test(found: Score, n: Floats, alternative: str, least: Bools, most: Bools) -> Tested:
+    """With the variance multiplied by N/(N − 1), which leaves one pair unable to reject."""
+    alone = n <= 1
+    inflated = attrs.evolve(found, variance=np.where(alone, np.inf, found.variance * n / (n - 1)))
+    return standardised.skewed_test(inflated, alternative, least | alone, most | alone)
+
+
+def _tango_test(pairs: Pairs, null: float, alternative: str) -> Tested:
+    """b − c − N·null over its standard deviation at the likeliest chances under the null."""
+    return standardised.plain_test(_at_difference(pairs, null), alternative)
+
+
+def _tang_test(pairs: Pairs, null: float, alternative: str) -> Tested:
+    """x1 − null·x2 over its standard deviation at the likeliest chances under the null."""
+    return standardised.plain_test(_at_ratio(pairs, null), alternative)
+
+
+def _scas_difference_test(pairs: Pairs, null: float, alternative: str) -> Tested:
+    """As `tango`, with the variance multiplied by N/(N − 1), corrected for skewness."""
+    found, n = _at_difference(pairs, null), pairs.n
+    return _skewed_test(found, n, alternative, pairs.second == n, pairs.first == n)
+
+
+def _scas_ratio_test(pairs: Pairs, null: float, alternative: str) -> Tested:
+    """As `tang`, with the variance multiplied by N/(N − 1), corrected for skewness."""
+    a, b, c, _ = pairs.cells
+    return _skewed_test(_at_ratio(pairs, null), pairs.n, alternative, a + b == 0, a + c == 0)
+
+
+TESTS = [
+    matching_test(tango, _tango_test),
+    matching_test(tang, _tang_test),
+    # Where the variance nears 0, the skewness term rejects values that lie between accepted ones.
+    matching_test(scas_difference, _scas_difference_test, gaps=True),
+    matching_test(scas_ratio, _scas_ratio_test, gaps=True),
+]

@@ -1,16 +1,24 @@
-"""Wald and score intervals for a difference of rates."""
+"""Wald and score intervals for a difference of rates, and the score tests."""
 
 import numpy as np
 
 import fourfold as ff
-from fourfold_builtin.numerics import score, sharing
-from fourfold_builtin.numerics.arrays import Floats, Limits, larger_root, normal_quantile, quiet
+from fourfold_builtin.numerics import score, sharing, standardised
+from fourfold_builtin.numerics.arrays import (
+    Floats,
+    Limits,
+    Tested,
+    larger_root,
+    normal_quantile,
+    quiet,
+)
 from fourfold_builtin.numerics.restricted import Score
+from fourfold_builtin.records import matching_test
 from fourfold_rates.data import Rates
 from fourfold_rates.estimands import sample_difference
 
 
-def _score_at(theta: Floats, x1: Floats, t1: Floats, x2: Floats, t2: Floats) -> Score:
+def _score_at(theta: Floats | float, x1: Floats, t1: Floats, x2: Floats, t2: Floats) -> Score:
     """r1 and r2 are the likeliest rates whose difference is theta."""
     t, n = t1 + t2, x1 + x2
     r1, r2 = larger_root(t, -t * theta - n, x1 * theta), larger_root(t, t * theta - n, -x2 * theta)
@@ -60,3 +68,22 @@ def scas(data: Rates, alpha: float) -> Limits:
     Zero cells: no special rule.
     """
     return _inverted(data, score.Test(alpha, skewed=True))
+
+
+def _score_test(data: Rates, null: float, alternative: str) -> Tested:
+    """x1/t1 − x2/t2 − null over its standard error at the likeliest rates under the null."""
+    found = _score_at(null, data.x1, data.t1, data.x2, data.t2)
+    return standardised.plain_test(found, alternative)
+
+
+def _scas_test(data: Rates, null: float, alternative: str) -> Tested:
+    """As `score`, corrected for skewness."""
+    found = _score_at(null, data.x1, data.t1, data.x2, data.t2)
+    return standardised.skewed_test(found, alternative)
+
+
+TESTS = [
+    matching_test(score_difference, _score_test),
+    # Where the variance nears 0, the skewness term rejects values that lie between accepted ones.
+    matching_test(scas, _scas_test, gaps=True),
+]

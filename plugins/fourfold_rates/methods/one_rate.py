@@ -1,11 +1,21 @@
-"""Intervals for one rate: limits for the mean count, over the exposure."""
+"""Intervals and tests for one rate, which is the mean count over the exposure."""
 
 import numpy as np
 import scipy
 
 import fourfold as ff
-from fourfold_builtin.numerics import roots
-from fourfold_builtin.numerics.arrays import RATIO, Floats, Limits, normal_quantile, quiet, within
+from fourfold_builtin.numerics import roots, sharing, standardised, tails
+from fourfold_builtin.numerics.arrays import (
+    RATIO,
+    Floats,
+    Limits,
+    Tested,
+    normal_quantile,
+    quiet,
+    within,
+)
+from fourfold_builtin.numerics.restricted import Score
+from fourfold_builtin.records import matching_test
 from fourfold_rates import gamma
 from fourfold_rates.data import Rate
 
@@ -105,3 +115,51 @@ def byar(data: Rate, alpha: float) -> Limits:
 
     z = normal_quantile(alpha)
     return _per_exposure(data, limit(data.x, -z), limit(data.x + 1, z))
+
+
+def _score_at(data: Rate, null: float) -> Score:
+    mean = null * data.t
+    return Score(data.x - mean, mean, mean)
+
+
+def _tails(data: Rate, null: float, alternative: str, own: float) -> Tested:
+    """Each tail has the share `own` of the observed term."""
+    special = scipy.special
+
+    def pvalue(x: Floats, mean: Floats) -> Floats:
+        at_most, above = special.gammaincc(x + 1, mean), special.gammainc(x + 1, mean)
+        below = np.where(x > 0, special.gammaincc(x, mean), 0)
+        at_least = np.where(x > 0, special.gammainc(x, mean), 1)
+        return tails.combined(
+            own * at_most + (1 - own) * below, own * at_least + (1 - own) * above, alternative
+        )
+
+    return data.x, sharing.once_each(pvalue, data.x, null * data.t), {}
+
+
+def _score_test(data: Rate, null: float, alternative: str) -> Tested:
+    """(x − null·t)/√(null·t), as a standard normal."""
+    return standardised.plain_test(_score_at(data, null), alternative)
+
+
+def _scas_test(data: Rate, null: float, alternative: str) -> Tested:
+    """As `score`, corrected for skewness."""
+    return standardised.skewed_test(_score_at(data, null), alternative, least=data.x == 0)
+
+
+def _garwood_test(data: Rate, null: float, alternative: str) -> Tested:
+    """The exact Poisson tail; two-sided, twice the smaller one."""
+    return _tails(data, null, alternative, 1)
+
+
+def _mid_p_test(data: Rate, null: float, alternative: str) -> Tested:
+    """As `garwood`, with half the observed term in each tail."""
+    return _tails(data, null, alternative, 0.5)
+
+
+TESTS = [
+    matching_test(score, _score_test),
+    matching_test(scas, _scas_test),
+    matching_test(garwood, _garwood_test),
+    matching_test(mid_p, _mid_p_test),
+]

@@ -1,18 +1,32 @@
-"""Intervals for a ratio of rates. Given n, x1 is binomial, with odds of the ratio times t1/t2."""
+"""Intervals and tests for a ratio of rates.
+
+Given n, x1 is binomial, with odds of the ratio times t1/t2.
+"""
 
 import numpy as np
 
 import fourfold as ff
-from fourfold_builtin.numerics import beta, conditional, mover, score, wald
+from fourfold_builtin.numerics import (
+    beta,
+    conditional,
+    mover,
+    restricted,
+    score,
+    standardised,
+    tails,
+    wald,
+)
 from fourfold_builtin.numerics.arrays import (
     RATIO,
     Floats,
     Limits,
+    Tested,
     from_log,
     normal_quantile,
     quiet,
     within,
 )
+from fourfold_builtin.records import matching_test
 from fourfold_rates.data import Rates
 
 
@@ -73,3 +87,38 @@ def scas(data: Rates, alpha: float) -> Limits:
     """
     logits = score.logit_limits(_first_of_all(data), score.Test(alpha, skewed=True))
     return _from_odds(data, from_log(logits))
+
+
+def _odds(data: Rates, null: float) -> Floats:
+    restricted.require_moderate(null)
+    return null * (data.t1 / data.t2)
+
+
+def _score_test(data: Rates, null: float, alternative: str) -> Tested:
+    """(x1 − ψ·x2)/√(n·ψ), where ψ is null·t1/t2, as a standard normal."""
+    found = standardised.odds_score(data.x1, data.x2, _odds(data, null))
+    return standardised.plain_test(found, alternative)
+
+
+def _scas_test(data: Rates, null: float, alternative: str) -> Tested:
+    """As `score`, corrected for skewness."""
+    found = standardised.odds_score(data.x1, data.x2, _odds(data, null))
+    return standardised.skewed_test(found, alternative, data.x1 == 0, data.x2 == 0)
+
+
+def _exact_test(data: Rates, null: float, alternative: str) -> Tested:
+    """The exact binomial tail of x1 among n; two-sided, twice the smaller one."""
+    return data.x1, tails.split(data.x1, data.x2, _odds(data, null), alternative, mid_p=False), {}
+
+
+def _mid_p_test(data: Rates, null: float, alternative: str) -> Tested:
+    """As `conditional-exact`, with half the observed term in each tail."""
+    return data.x1, tails.split(data.x1, data.x2, _odds(data, null), alternative, mid_p=True), {}
+
+
+TESTS = [
+    matching_test(score_ratio, _score_test),
+    matching_test(scas, _scas_test),
+    matching_test(conditional_exact, _exact_test),
+    matching_test(mid_p, _mid_p_test),
+]
