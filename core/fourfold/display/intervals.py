@@ -193,6 +193,15 @@ def studies(found: Studies) -> Report:
     )
 
 
+def _pvalue(least: float, most: float, digits: int) -> str:
+    """A p-value, or the bound on it if that is all that is known."""
+    if not least < most:
+        return numbers.pvalue(most, digits)
+    if most < 1:
+        return f"< {numbers.pvalue(most, digits)}"
+    return "> 0.5" if least == 0.5 else f"> {numbers.pvalue(least, digits)}"
+
+
 def hypothesis_test(
     result: HypothesisResult, data: Any = None, digits: int = numbers.DIGITS
 ) -> Report:
@@ -205,7 +214,7 @@ def hypothesis_test(
         found = {f"estimate{figures.per}": numbers.number(row["estimate"] * figures.factor, digits)}
         if result.kind == "test":
             found["statistic"] = numbers.number(row["statistic"], digits + 1)
-        found["pvalue"] = numbers.pvalue(row["pvalue"], digits)
+        found["pvalue"] = _pvalue(row["pvalue_at_least"], row["pvalue"], digits)
         return found | {name: tables.cell_text(row[name]) for name in result.details}
 
     def labelled_rows(rows: Iterable[Row], *, fit: bool) -> Iterable[Row]:
@@ -219,6 +228,8 @@ def hypothesis_test(
         result.estimand, result.null, result.alternative
     )
     notes = ["The p-value is the least alpha at which the interval leaves the null out."]
+    if np.any(result.pvalue_at_least < result.pvalue):
+        notes.append("Where it has < or >, the method's intervals give only that bound.")
     return Report(
         rows=lambda: labelled_rows(as_rows(columns), fit=False),
         shown=lambda: _exact_amounts(labelled_rows(map(cells, as_rows(columns)), fit=True)),

@@ -1,7 +1,7 @@
 """hypothesis_test(): a p-value from a test, or from an interval method."""
 
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import attrs
 import numpy as np
@@ -27,6 +27,9 @@ class HypothesisResult(Result):
     `details` holds what else the test reports, by name. `kind` is "test", or "interval" if an
     interval method was inverted, which leaves `statistic` NaN.
 
+    `pvalue_at_least` equals `pvalue`, unless inverting an interval only bounded the p-value. It
+    then lies between the two: from 0 to the least alpha that could be tried, or from ½ to 1.
+
     Examples
     --------
     >>> result = ff.hypothesis_test("cornfield", "OR", ff.Table(10, 50, 15, 150), null=5)
@@ -47,6 +50,7 @@ class HypothesisResult(Result):
     labels: list[str] | None = None
     _notes: list[str] = attrs.Factory(list)
     _hypothesis: str | None = None
+    pvalue_at_least: float | Floats = attrs.Factory(lambda self: self.pvalue, takes_self=True)
 
     def to_dict(self) -> dict[str, Any]:
         """A column for each setting and each figure, ready for a data frame."""
@@ -59,8 +63,15 @@ class HypothesisResult(Result):
             name: np.reshape(values, (count, *np.shape(values)[axes:])).tolist()
             for name, values in self.details.items()
         }
-        last = {"kind": [self.kind] * count}
+        last = {"kind": [self.kind] * count, "pvalue_at_least": np.ravel(self.pvalue_at_least)}
         return inputs.label_column(self.labels) | settings | figures | details | last
+
+
+class _Found(NamedTuple):
+    statistic: Floats
+    pvalue: Floats
+    pvalue_at_least: Floats
+    details: dict[str, Any]
 
 
 @attrs.frozen(eq=False)
@@ -113,23 +124,27 @@ class Decision:
                 holds |= truth < value if side == "greater" else truth > value
         return holds
 
-    def run(self, flat: Any) -> tuple[Floats, Floats, dict[str, Any]]:
-        """The statistic, the p-value and the details."""
+    def run(self, flat: Any) -> _Found:
         found = [self._run(flat, *part) for part in self.parts]
         if len(found) == 1:
             return found[0]
-        (above, greater, _), (below, less, _) = found
-        details = {"pvalue_greater": greater, "pvalue_less": less}
-        return np.where(greater >= less, above, below), np.maximum(greater, less), details
+        greater, less = found
+        return _Found(
+            statistic=np.where(greater.pvalue >= less.pvalue, greater.statistic, less.statistic),
+            pvalue=np.maximum(greater.pvalue, less.pvalue),
+            pvalue_at_least=np.maximum(greater.pvalue_at_least, less.pvalue_at_least),
+            details={"pvalue_greater": greater.pvalue, "pvalue_less": less.pvalue},
+        )
 
     def rejects(self, flat: Any, alpha: float) -> Bools:
         return np.logical_and.reduce([self._rejects(flat, *part, alpha) for part in self.parts])
 
-    def _run(self, flat: Any, null: float, side: str) -> tuple[Floats, Floats, dict[str, Any]]:
+    def _run(self, flat: Any, null: float, side: str) -> _Found:
         if isinstance(self.procedure, HypothesisTest):
-            return hypotheses.run(self.procedure, flat, null, side)
-        pvalue = inversion.pvalues(self.procedure, flat, null, side, self.estimand.range)
-        return np.full(len(pvalue), np.nan), pvalue, {}
+            statistic, pvalue, details = hypotheses.run(self.procedure, flat, null, side)
+            return _Found(statistic, pvalue, pvalue, details)
+        least, most = inversion.pvalues(self.procedure, flat, null, side, self.estimand.range)
+        return _Found(np.full(len(most), np.nan), most, least, {})
 
     def _rejects(self, flat: Any, null: float, side: str, alpha: float) -> Bools:
         if isinstance(self.procedure, HypothesisTest):
@@ -173,7 +188,7 @@ def hypothesis_test(
     estimand = registry.get_estimand(estimand)
     decision = Decision.of(test, estimand, null, alternative)
     flat = inputs.flat_data(data, estimand)
-    statistic, pvalue, details = decision.run(flat)
+    statistic, pvalue, at_least, details = decision.run(flat)
     method = decision.procedure if isinstance(decision.procedure, Method) else None
     return HypothesisResult(
         test=decision.name,
@@ -188,6 +203,7 @@ def hypothesis_test(
         labels=labelled.labels(data),
         notes=inputs.notes(data),
         hypothesis=getattr(decision.procedure, "hypothesis", None),
+        pvalue_at_least=labelled.shaped_like(data, at_least),
     )
 
 

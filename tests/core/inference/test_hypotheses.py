@@ -22,10 +22,66 @@ def test_an_inverted_interval_gives_the_pvalue_of_its_formula(alternative):
         "less": stats.norm.cdf(z),
         "greater": stats.norm.sf(z),
     }[alternative]
-    if alternative != "two-sided":  # no bound at a level above ½ leaves the null out
-        expected = np.where(expected < 0.5, expected, 1)
     found = ff.hypothesis_test("woolf", "OR", tables, null=2, alternative=alternative)
     assert (found.kind, found.pvalue) == ("interval", pytest.approx(expected, rel=1e-7, abs=0))
+    assert np.array_equal(found.pvalue_at_least, found.pvalue)
+
+
+def inverted(name, estimand, data, **hypothesis):
+    found = ff.hypothesis_test(ff.get_method(name, estimand), estimand, data, **hypothesis)
+    assert found.kind == "interval"
+    return found
+
+
+@pytest.mark.parametrize("alternative", ["less", "greater"])
+def test_a_one_sided_pvalue_above_a_half_is_found_for_mid_p_and_bounded_for_exact(alternative):
+    x1, x2 = np.array([[41, 0, 3, 5], [15, 4, 0, 4]])
+    data, x = Rates(x1, 28010, x2, 19017), stats.binom(x1 + x2, 28010 / (28010 + 19017))
+    beyond = x.cdf(x1 - 1) if alternative == "less" else x.sf(x1)
+    found = inverted("mid-p", "rate-ratio", data, alternative=alternative)
+    assert found.pvalue == pytest.approx(beyond + x.pmf(x1) / 2, rel=1e-7)
+    assert np.array_equal(found.pvalue_at_least, found.pvalue)
+    exact = beyond + x.pmf(x1)
+    found = inverted("conditional-exact", "rate-ratio", data, alternative=alternative)
+    assert found.pvalue == pytest.approx(np.where(exact < 0.5, exact, 1), rel=1e-7)
+    assert found.pvalue_at_least == pytest.approx(np.minimum(exact, 0.5), rel=1e-7)
+
+
+@pytest.mark.parametrize("name", ["wald", "score", "scas"])
+def test_inverting_an_interval_for_no_events(name):
+    found = inverted(name, "rate-difference", Rates(0, 100, 0, 200))
+    assert (found.pvalue_at_least, found.pvalue) == (1, 1)
+
+
+def test_a_method_that_gives_out_bounds_the_pvalue_of_that_outcome_alone():
+    def fussy(count, alpha):
+        if alpha < 1e-6 and np.any(count.x == 60):
+            raise ff.InputError("the level is too high")
+        half = stats.norm.isf(alpha / 2) / 100
+        return count.x / count.n - half, count.x / count.n + half
+
+    found = ff.hypothesis_test(fussy, "proportion", ff.Count([60, 57], 100), null=0.5)
+    assert found.pvalue == pytest.approx(2 * stats.norm.sf([4, 7]), rel=1e-7, abs=0)
+    assert found.pvalue_at_least.tolist() == [0, found.pvalue[1]]
+
+
+def test_a_quantile_that_rounds_to_infinity_is_not_taken_for_the_pvalue():
+    def naive(count, alpha):
+        half = stats.norm.ppf(1 - alpha / 2) / 100
+        return count.x / count.n - half, count.x / count.n + half
+
+    found = ff.hypothesis_test(naive, "proportion", ff.Count(90, 100), null=0.5)
+    assert (found.pvalue_at_least, found.pvalue) == (0, 2 * stats.norm.sf(8))
+
+
+def test_a_bound_is_shown_as_one(cli):
+    low, high = "test wald RD 9/9 0/9", "test katz RR 0/5 3/5 --alternative greater"
+    assert "< 1.145e-299" in cli(low).out
+    assert "> 0.5\n" in cli(high).out
+    (row,) = cli(f"{high} --format json").json()
+    assert (row["pvalue"], list(row.items())[-1]) == (1, ("pvalue_at_least", 0.5))
+    both = inverted("katz", "RR", ff.Table(0, 5, 3, 5), null=(0.5, 2), alternative="equivalence")
+    assert (both.pvalue_at_least, both.pvalue) == (0.5, 1)
 
 
 def test_an_interval_that_holds_the_null_at_every_level_or_is_missing():
