@@ -62,6 +62,7 @@ def matching_test(
     method: ff.Method, function: Callable[..., Any], **traits: Any
 ) -> ff.HypothesisTest:
     """The test that a method inverts, under the method's names and with its credit."""
+    traits.setdefault("dual", method.name)
     return ff.HypothesisTest(
         method.name,
         method.estimand,
@@ -70,7 +71,7 @@ def matching_test(
         elsewhere=method.elsewhere,
         reference=method.reference,
         exact=method.exact,
-        **({"dual": method.name} | traits),
+        **traits,
     )
 
 

@@ -24,7 +24,8 @@ from fourfold.errors import FourfoldError
 
 _START = 1.0
 _UP = (1.5, 2, 2.5, 3, 4, 5, 6, 8, 11, 15, 20, 28, 37)  # to alpha = 1e-299
-_DOWN = (0.5, 0.1, 1e-2, 1e-4, 1e-8)  # the last stands for a level of 0
+# The last stands for a level of 0. Any lower, and z² would be lost to rounding beside 1.
+_DOWN = (0.5, 0.1, 1e-2, 1e-4, 1e-7)
 # Up to this z (99.7%), and down to the start, a method's failure is an error. At other levels it
 # only ends the search for that outcome.
 _USUAL = 3
