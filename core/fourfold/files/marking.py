@@ -101,10 +101,11 @@ def events(
         rest = ~event & ~declared
         account = [f"a non-event is {name} = {_with_counts(raw, rest)}"] if rest.any() else []
         return Events(event, declared, "", account)
-    # Blanks can be the non-events only if nothing else is, and no other mark of a gap goes along.
+    # The gaps can be the non-events only if nothing else is, and all are marked in one way.
     gaps = raw.take(missing & ~declared).values
-    if gaps == [""] and not others and not suspects.footers(sheet).any():
-        advice = "; if a blank outcome means no event, give --others-are-non-events"
+    if len(gaps) == 1 and not others and not suspects.footers(sheet).any():
+        gap = repr(gaps[0]) if gaps[0] else "a blank outcome"
+        advice = f"; if {gap} means no event, give --others-are-non-events"
         return Events(event, missing, advice, [])
     return Events(event, missing, "", [])
 

@@ -55,6 +55,10 @@ def test_blanks_are_not_offered_as_non_events_where_that_would_miscount(run, las
     assert OTHERS not in run(f"id,y\n1,Yes\n2,\n{last}", "proportion --outcome y=Yes").err
 
 
+def test_a_flag_written_by_r_has_na_for_its_blanks(run):
+    assert "if 'NA' means no event" in run("id,y\n1,Y\n2,NA\n", "proportion --outcome y=Y").err
+
+
 def test_versus_is_not_advised_where_it_would_drop_a_spelling(run):
     text, flags = "arm,y\ndrug,1\nplacebo,0\nPBO,1\n", "RD --group arm=drug --outcome y=1"
     said = run(text, flags, status=2).err
