@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import math
 from collections.abc import Mapping
@@ -17,6 +18,7 @@ from fourfold.definitions import Estimand, Scheme, regions
 from fourfold.definitions.regions import Points
 from fourfold.errors import TooLargeError
 from fourfold.evaluation.design import DEFAULT_N, Design
+from fourfold.evaluation.null_search import NullSurface, joined
 from fourfold.inference.hypotheses import Alternative, Decision, Null, TestLike
 from fourfold.summation import sums
 from fourfold.summation.marks import Marks
@@ -27,7 +29,8 @@ if TYPE_CHECKING:
 
 # The type I error is sought over the whole null if that needs no more outcomes than this.
 MAX_NULL_OUTCOMES = 10_000_000
-_ALONG_THE_NULL = 500
+# A sum leaves out no more than this share of alpha, so that a tiny chance keeps its digits.
+_TAIL_OF_ALPHA = 1e-10
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
@@ -41,7 +44,8 @@ class Power(Result):
     at, truth, power
         The points, the estimand's value at each, and the chance of rejection there.
     type_1_error, type_1_at
-        The greatest chance of rejection found where the estimand equals the null, and its point.
+        The greatest chance of rejection found under the null, and its point. It is sought where
+        the estimand equals the null, and among the points of `at` at which the null holds.
 
     Examples
     --------
@@ -104,14 +108,19 @@ def power(
     alpha = as_alpha(alpha)
     points, shape = points_for(design, at, within)
     marks = rejections(decision, design, alpha)
-    under_null = _null_points(design, decision, points)
-    if len(under_null):
-        # A test may rank all the outcomes to judge any, so it is asked only once if possible.
-        both = {name: np.append(points.at[name], under_null.at[name]) for name in points.at}
-        sums.keep(marks, Points(both, np.append(points.truth, under_null.truth)), 2**20)
-    chances = chance(marks, points)
-    errors = chance(marks, under_null) if len(under_null) else np.array([np.nan])
-    worst = int(np.argmax(errors))
+    tail = float(np.clip(_TAIL_OF_ALPHA * alpha, 1e-300, sums.TAIL))
+    surface, on_null = _null_surface(design, decision, points)
+    # A test may rank all the outcomes to judge any, so it is asked only once if possible.
+    sums.keep(marks, joined([points, on_null]), 2**20, tail)
+    chances, errors = chance(marks, points, tail), np.zeros(0)
+    if len(on_null):
+        on_null, errors = surface.climb(on_null, lambda some: chance(marks, some, tail))
+    # A test's own hypothesis, such as that the strata share an effect, holds at every point.
+    hypothesis = getattr(decision.procedure, "hypothesis", None)
+    holds = decision.null_holds(points.truth) | (hypothesis is not None)
+    type_1_error, type_1_at = _greatest(
+        joined([points.take(holds), on_null]), np.append(chances[holds], errors)
+    )
     return Power(
         test=decision.name,
         kind=decision.kind,
@@ -124,9 +133,9 @@ def power(
         at={name: values.reshape(shape)[()] for name, values in points.at.items()},
         truth=points.truth.reshape(shape)[()],
         power=chances.reshape(shape)[()],
-        type_1_error=float(errors[worst]),
-        type_1_at={n: float(v[worst]) if len(v) else math.nan for n, v in under_null.at.items()},
-        hypothesis=getattr(decision.procedure, "hypothesis", None),
+        type_1_error=type_1_error,
+        type_1_at=type_1_at,
+        hypothesis=hypothesis,
     )
 
 
@@ -160,40 +169,37 @@ def chance(marks: Marks, points: Points, tail: float = sums.TAIL) -> Floats:
     return np.clip(found, 0, 1)
 
 
-def _null_points(design: Design, decision: Decision, asked: Points) -> Points:
-    """Points at which the estimand equals the null: all over, or else near those asked for."""
+def _null_surface(design: Design, decision: Decision, asked: Points) -> tuple[NullSurface, Points]:
+    """Where the estimand equals the null, and its first points: all over, or else near those asked
+    for. There are no points if even those need too many outcomes."""
     nulls = [null for null, _ in decision.parts]
     near = regions.extent(asked.at)
-    whole = {
-        name: ends if np.isfinite(ends).all() else (near[name][0] / 4, 4 * near[name][1])
-        for name, ends in design.scheme.parameters.items()
-    }
-    for region in whole, near:
-        found = points_where(design, nulls, region, whole)
-        try:
-            if len(found):
+    whole, far = (_bounded(design, near, factor) for factor in (4, 2**20))
+    for region, reach in (whole, whole), (near, whole), (near, far):
+        surface = NullSurface(design, nulls, region, reach)
+        if len(found := surface.points()):
+            with contextlib.suppress(TooLargeError):
                 sums.needed(design, found, limit=MAX_NULL_OUTCOMES)
-            return found
-        except TooLargeError:
-            continue
-    return found.take([])
+                return surface, found
+    return surface, found.take([])
 
 
-def points_where(
-    design: Design, values: list[float], region: regions.Region, reach: regions.Region
-) -> Points:
-    """Points with these true values. The first of the estimand's parameters is solved for, within
-    `reach`, and the others lie on a grid over `region` that is dense at its ends."""
-    estimand, scheme = design.estimand, design.scheme
-    solved, others = estimand.parameters[0], [n for n in region if n != estimand.parameters[0]]
-    count = _ALONG_THE_NULL if design.structure else _ALONG_THE_NULL // 4
-    side = 2 * math.ceil(count ** (1 / max(len(others), 1)) / 2) + 1
-    places = np.sin(np.linspace(0, np.pi / 2, side)) ** 2
-    axes = [np.unique(np.interp(places, [0, 1], region[name])) for name in others]
-    target, *mesh = (each.ravel() for each in np.meshgrid(values, *axes))
-    at = dict(zip(others, mesh, strict=True))
-    low, high = reach[solved]
-    inset = 1e-13 * (high - low)  # a ratio may be undefined at the ends themselves
-    at[solved], reached = regions.solve(estimand, target, solved, (low + inset, high - inset), at)
-    reached &= np.isclose(regions.truth(estimand, at), target, rtol=1e-9, atol=1e-12)
-    return regions.usable(estimand, scheme, {name: at[name][reached] for name in scheme.parameters})
+def _bounded(design: Design, near: regions.Region, factor: float) -> regions.Region:
+    """Each parameter's range; or, if that is unbounded, the values within a factor of `near`."""
+    region = dict(design.scheme.parameters)
+    unbounded = [name for name, ends in region.items() if not np.isfinite(ends).all()]
+    for name in unbounded:
+        # A rate of 0 has no scale of its own, so it takes another's.
+        scale = np.abs(near[name]).max() or np.abs([near[each] for each in unbounded]).max() or 1
+        values = np.array(near[name] if any(near[name]) else (0, scale))
+        values = np.clip([values / factor, values * factor], *region[name])
+        region[name] = float(values.min()), float(values.max())
+    return region
+
+
+def _greatest(points: Points, chances: Floats) -> tuple[float, dict[str, float]]:
+    """The greatest chance, and the first point that has it but for rounding."""
+    if not len(points):
+        return math.nan, dict.fromkeys(points.at, math.nan)
+    first = np.argmax(chances >= chances.max() * (1 - 1e-11))
+    return float(chances.max()), {name: float(values[first]) for name, values in points.at.items()}

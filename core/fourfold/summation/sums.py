@@ -67,12 +67,12 @@ def needed(space: Space, points: Points, tail: Any = TAIL, limit: int = MAX_OUTC
     return sum(block.size for block in blocks(space.structure, points, tail))
 
 
-def keep(marks: Marks, points: Points, limit: int) -> int:
+def keep(marks: Marks, points: Points, limit: int, tail: Any = TAIL) -> int:
     """Keep the marks in the box of outcomes that the points span, if there are at most `limit`.
 
     Return how many there are, or some number above the limit.
     """
-    space, tail = marks.space, np.full(len(points), TAIL)
+    space, tail = marks.space, np.full(len(points), tail)
     if space.structure is None:
         if space.size <= limit:
             marks.of_all()

@@ -15,6 +15,7 @@ from fourfold.data.checks import Floats
 from fourfold.definitions import HypothesisTest, calling, hypotheses
 from fourfold.errors import FourfoldError, InputError
 from fourfold.evaluation import power
+from fourfold.evaluation.null_search import NullSurface
 from fourfold.inference.hypotheses import Decision
 from fourfold.testing.samples import Sample
 
@@ -103,7 +104,8 @@ def _dual(trial: Trial) -> str | None:
     @functools.cache
     def limits(name: str, alternative: str, alpha: float) -> Floats:
         method = registry.get_method(name, trial.estimand)
-        return calling.bounds(method, trial.outcomes, 1 - alpha, alternative, trial.estimand.range)
+        ends = trial.estimand.range
+        return calling.bounds_at_alpha(method, trial.outcomes, alpha, alternative, ends)
 
     for ((null, alternative), p), alpha in itertools.product(trial.pvalues.items(), _ALPHAS):
         if (name := hypotheses.dual_name(trial.test, alternative)) is None:
@@ -130,7 +132,7 @@ def _exact(trial: Trial) -> str | None:
             Decision.of(trial.test, design.estimand, null, alternative),
             design.region(),
         )
-        if not len(points := power.points_where(design, [null], region, region)):
+        if not len(points := NullSurface(design, [null], region, region).points()):
             continue
         for alpha in _ALPHAS:
             size = power.chance(power.rejections(decision, design, alpha), points)
