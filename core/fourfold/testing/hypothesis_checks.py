@@ -13,8 +13,10 @@ from fourfold import registry
 from fourfold.data import batches, checks
 from fourfold.data.checks import Floats
 from fourfold.definitions import HypothesisTest, calling, hypotheses
+from fourfold.definitions.regions import Points
 from fourfold.errors import FourfoldError, InputError
 from fourfold.evaluation import power
+from fourfold.evaluation.design import Design
 from fourfold.evaluation.null_search import NullSurface
 from fourfold.inference.hypotheses import Decision
 from fourfold.testing.samples import Sample
@@ -127,12 +129,13 @@ def _dual(trial: Trial) -> str | None:
 
 
 def _exact(trial: Trial) -> str | None:
+    @functools.cache
+    def on_null(design: Design, null: float) -> Points:
+        return NullSurface(design, [null], design.region(), design.region()).points()
+
     for design, (null, alternative) in itertools.product(trial.designs, trial.pvalues):
-        decision, region = (
-            Decision.of(trial.test, design.estimand, null, alternative),
-            design.region(),
-        )
-        if not len(points := NullSurface(design, [null], region, region).points()):
+        decision = Decision.of(trial.test, design.estimand, null, alternative)
+        if not len(points := on_null(design, null)):
             continue
         for alpha in _ALPHAS:
             size = power.chance(power.rejections(decision, design, alpha), points)
