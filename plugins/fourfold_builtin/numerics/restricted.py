@@ -63,12 +63,14 @@ def difference(delta: Floats | float, cells: Cells, *, precise: bool = False) ->
     sine = np.where(radius > 0, np.clip(offset / (radius * radius * radius), -1, 1), 0)
     p2 = centre + 2 * radius * np.sin(np.arcsin(sine) / 3)
     p2 = np.clip(p2, np.maximum(0, -delta), np.minimum(1, 1 - delta))
+    constant = (delta == 0) & ((a + c) * (b + d) == 0)  # so the variance is exactly 0
+    p2 = np.where(constant, b + d == 0, p2)
     p1 = np.clip(p2 + delta, 0, 1)
     moments = _moments(p1, 1 - p1, n1, 1), _moments(p2, 1 - p2, n2, 1)
     found = _contrast(a / n1 - c / n2 - delta, *moments)
     if precise:
         error = 1e-15 / np.sqrt(np.maximum(1 - sine**2, 1e-16)) * (1 / n1 + 1 / n2)
-        spoilt = (error > 1e-9 * found.variance) & (np.abs(delta) < 1) & (n1 * n2 > 0)
+        spoilt = (error > 1e-9 * found.variance) & (np.abs(delta) < 1) & (n1 * n2 > 0) & ~constant
         if spoilt.any():
             again = _searched(*(np.broadcast_to(v, spoilt.shape)[spoilt] for v in (delta, *cells)))
             found.variance[spoilt], found.third[spoilt] = again.variance, again.third

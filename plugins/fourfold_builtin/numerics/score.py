@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 import fourfold as ff
-from fourfold_builtin.numerics import restricted, roots, wald
+from fourfold_builtin.numerics import restricted, roots, scan, wald
 from fourfold_builtin.numerics.arrays import (
     Bools,
     Floats,
@@ -24,8 +24,10 @@ from fourfold_builtin.numerics.arrays import (
 from fourfold_builtin.numerics.restricted import Score
 from fourfold_builtin.numerics.sharing import by_symmetry
 
-# Where to look for values that the skewness term accepts, in steps from the uncorrected limit.
-_SCAN = np.linspace(-8, 8, 33)
+# A corrected limit more than this many steps above the plain one may have passed over a window.
+_ABOVE = 8
+# How far a scan goes in t: as near to `scan.EDGE` as these two allow.
+_SHORTEST, _LONGEST = 2.0, 8.0
 
 
 @attrs.frozen
@@ -70,19 +72,80 @@ class Test:
             found = self.margin(score(t, *args), total)
             return np.where(np.isnan(found), self.z, found) if self.skewed else found
 
-        if self.skewed:
-            # The skewness term grows without bound as the variance falls to 0, so it can reject
-            # values next to the estimate. Start from the lowest value that is seen to pass.
-            plain = attrs.evolve(self, skewed=False).lower(
-                score, start, step, total, *args, where=where
-            )
-            scan = np.where(where, plain, 0) + _SCAN[:, None] * step
-            passes = margin(scan, total, *args) >= 0
-            start = np.where(
-                passes.any(axis=0), np.min(np.where(passes, scan, np.inf), axis=0), scan[-1]
-            )
-            step = step / 2
-        return roots.solve(margin, start, step, total, *args, where=where)
+        if not self.skewed:
+            return roots.solve(margin, start, step, total, *args, where=where)
+        plain = attrs.evolve(self, skewed=False).lower(
+            score, start, step, total, *args, where=where
+        )
+        start = np.where(np.isfinite(plain), plain, start)
+        return _least_accepted(
+            margin, lambda t: score(t, *args), start, step, (total, *args), where
+        )
+
+
+@quiet
+def _least_accepted(
+    margin: Callable[..., Floats],
+    score: Callable[[Floats], Score],
+    start: Floats,
+    step: Any,
+    args: tuple[Any, ...],
+    where: Any,
+) -> Floats:
+    """The least t with ``margin(t, *args) >= 0``, for a statistic with a skewness term.
+
+    That term grows without bound as the variance falls to 0. So it can reject values next to the
+    estimate, and leave a separate window of accepted ones further out. We search for a limit from
+    `start`, the uncorrected one, and then scan for windows below what we found.
+    """
+    # Inside the range, the variance can vanish only at t = 0. The statistic is then 0/0, which is
+    # accepted: a single point, on which a search would not land.
+    at_zero = score(np.zeros(len(start)))
+    isolated = where & (at_zero.variance == 0) & (at_zero.value == 0)
+    found = np.where(isolated, 0, roots.solve(margin, start, step, *args, where=where & ~isolated))
+
+    def look(origin: Any, distances: Floats, wanted: Bools) -> None:
+        """Lower `found` to any window at these distances, in steps, from the origin."""
+        if not len(rows := np.flatnonzero(wanted)):
+            return
+        origin, size, *own = (np.broadcast_to(v, found.shape)[rows] for v in (origin, step, *args))
+        length = np.clip(origin - scan.EDGE, _SHORTEST, _LONGEST)
+        places = origin + np.clip(distances[:, None] * size, -length, length)
+        places, margins = scan.with_peaks(margin, np.minimum(places, found[rows]), *own)
+        lowest = np.where(margins >= 0, places, np.inf).min(axis=0)
+        further = lowest < found[rows]
+        # A quarter of the distance to the origin is about the scan's own spacing there.
+        lower = roots.solve(margin, lowest, np.abs(origin - lowest) / 4, *own, where=further)
+        found[rows[further]] = lower[further]
+
+    below, both_ways = -scan.DISTANCES, np.append(-scan.DISTANCES, scan.DISTANCES[::-1])
+    look(found, below, np.isfinite(found))
+    # The windows can be much finer than that scan is, at the uncorrected limit and at 0.
+    doubtful = (found > start + _ABOVE * step) | _lopsided(
+        score(np.where(np.isfinite(found), found, start))
+    )
+    look(start, both_ways, (found > start) & doubtful)
+    look(0.0, below, (found > 0) & _lopsided(at_zero))
+    return found
+
+
+def _lopsided(score: Score) -> Bools:
+    """Whether the skewness is above 1 in size, which shows that the variance nearly vanishes."""
+    return score.third**2 > score.variance**3
+
+
+@quiet
+def skewed_deviate(score: Score) -> Floats:
+    """The z at which the skewness-corrected statistic equals z; ±∞ if it never does.
+
+    With s = S/√V and g = μ3/(6·V^1.5), that is s − (z² − 1)·g = z. Of its two roots, this is the
+    one that tends to s as g tends to 0.
+    """
+    g = score.third / score.variance / (6 * np.sqrt(score.variance))
+    centre = score.standardised() + g
+    discriminant = 1 + 4 * g * centre
+    z = np.where(discriminant >= 0, 2 * centre / (1 + np.sqrt(discriminant)), centre * np.inf)
+    return np.where(score.variance > 0, z, score.standardised())
 
 
 @quiet
