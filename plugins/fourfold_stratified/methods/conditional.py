@@ -1,4 +1,4 @@
-"""Exact intervals for a common odds ratio, from the distribution of Σa given every margin.
+"""Exact intervals and tests for a common odds ratio, from Σa's distribution given the margins.
 
 That distribution is the convolution of the strata's. They are convolved at the conditional
 estimate, where the counts that matter are the likely ones, so that none of those underflows.
@@ -7,10 +7,11 @@ estimate, where the counts that matter are the likely ones, so that none of thos
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 
 import fourfold as ff
-from fourfold_builtin.numerics import conditional, roots
-from fourfold_builtin.numerics.arrays import Floats, Limits, quiet
+from fourfold_builtin.numerics import conditional, restricted, roots
+from fourfold_builtin.numerics.arrays import Floats, Limits, Tested, quiet
 from fourfold_builtin.numerics.conditional import Family
 from fourfold_stratified.data import Strata
 from fourfold_stratified.pooling import Pool
@@ -69,6 +70,26 @@ class _Tilted:
         before, after = max(first + 1, 0), max(2 - first - total.shape[1], 0)
         total = np.pad(total, [(0, 0), (before, after)])
         return np.arange(total.shape[1], dtype=float) + first - before, total
+
+    def log_total(self, t: Floats) -> Floats:
+        """The log of the sum of the weights of every Σj, which is a product over the strata."""
+        terms = self.log_weights + t[:, None, None] * self.j
+        return scipy.special.logsumexp(terms, axis=-1).sum(axis=1)
+
+    def tails(self, t: float, own: float) -> Floats:
+        """The chances of Σj < 0 and of Σj > 0 at the log odds ratio t, with `own` of Σj = 0.
+
+        The convolution at the estimate is tilted to t. That keeps the digits of the tail that
+        points away from t, however small it is. The other is large, and is found by subtraction.
+        """
+        j, chances = self.convolved()
+        scale = self.log_total(self.t) - self.log_total(np.full(len(self.t), t))
+        chances = np.exp(np.log(chances) + np.outer(t - self.t, j) + scale[:, None])
+        upward = t <= self.t
+        beyond = np.where(np.where(upward[:, None], j > 0, j < 0), chances, 0).sum(axis=1)
+        observed = chances[:, int(-j[0])]
+        away, towards = beyond + own * observed, 1 - beyond - (1 - own) * observed
+        return np.clip(np.where(upward, [towards, away], [away, towards]), 0, 1)
 
 
 def _trimmed(chances: Floats) -> tuple[int, Floats]:
@@ -146,3 +167,41 @@ def mid_p(strata: Strata, alpha: float) -> Limits:
     Zero cells: 0 if Σa is the least that the margins allow, and ∞ if it is the greatest.
     """
     return _limits(strata, alpha, 0.5)
+
+
+@quiet
+def _tested(strata: Strata, null: float, alternative: str, own: float) -> Tested:
+    restricted.require_moderate(null)
+    if strata.x1.size:
+        less, greater = _in_pieces(strata, lambda tilted: tilted.tails(np.log(null), own))
+    else:
+        less = greater = np.full(strata.shape, own, float)
+    both = np.minimum(2 * np.minimum(less, greater), 1)
+    pool = Pool.of(strata)
+    return pool.sum(pool.a), {"less": less, "greater": greater, "two-sided": both}[alternative], {}
+
+
+def _exact_test(strata: Strata, null: float, alternative: str) -> Tested:
+    """The exact tail of Σa, given every margin; two-sided, twice the smaller one."""
+    return _tested(strata, null, alternative, 1)
+
+
+def _mid_p_test(strata: Strata, null: float, alternative: str) -> Tested:
+    """As `conditional-exact`, with half the observed term in each tail."""
+    return _tested(strata, null, alternative, 0.5)
+
+
+TESTS = [
+    ff.HypothesisTest(
+        "conditional-exact",
+        "stratified-OR",
+        _exact_test,
+        dual="conditional-exact",
+        elsewhere="exact",
+        exact=True,
+        reference="Gart, 1970",
+    ),
+    ff.HypothesisTest(
+        "mid-p", "stratified-OR", _mid_p_test, dual="mid-p", reference="Lancaster, 1961"
+    ),
+]

@@ -1,32 +1,47 @@
-"""Score intervals for a common effect, with Mantel and Haenszel's fixed weights."""
+"""Score intervals and tests for a common effect, with Mantel and Haenszel's fixed weights."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 import fourfold as ff
-from fourfold_builtin.numerics import restricted, score
-from fourfold_builtin.numerics.arrays import Floats, Limits, quiet
-from fourfold_builtin.numerics.restricted import Cells, Score
+from fourfold_builtin.numerics import restricted, scan, score, wald
+from fourfold_builtin.numerics.arrays import Floats, Limits, Tested, quiet
+from fourfold_builtin.numerics.restricted import Score
 from fourfold_stratified.data import Strata
 from fourfold_stratified.pooling import Pool
 
-_MIETTINEN = "Miettinen and Nurminen, 1985"
+_MIETTINEN, _LAUD = "Miettinen and Nurminen, 1985", "Laud, 2017"
+
+# The `scas` test scans this many outcomes at a time, which bounds its memory.
+_AT_ONCE = 2**10
+
+
+def _pooled(pool: Pool, each: Score) -> Score:
+    """The weighted sum of the strata's scores, each variance multiplied by N/(N − 1)."""
+    w, total = pool.weight, pool.total
+    variance = pool.sum(w**2 * each.variance * total / (total - 1))
+    return Score(pool.sum(w * each.value), variance, pool.sum(w**3 * each.third))
+
+
+def _at_difference(pool: Pool, delta: Floats | float) -> Score:
+    return _pooled(pool, restricted.difference(np.expand_dims(delta, -1), pool.cells, precise=True))
+
+
+def _at_ratio(pool: Pool, theta: Floats | float) -> Score:
+    return _pooled(pool, restricted.risk_ratio(np.expand_dims(theta, -1), pool.cells))
 
 
 def _lower(
     pool: Pool,
     test: score.Test,
-    in_each: Callable[[Floats, Cells], Score],
+    at: Callable[[Pool, Floats], Score],
     centre: Floats,
     spread: Floats,
     live: np.ndarray,
 ) -> Floats:
     def pooled(t: Floats, rows: np.ndarray) -> Score:
-        some = pool.take(rows)
-        each, w, total = in_each(t[..., None], some.cells), some.weight, some.total
-        variance = some.sum(w**2 * each.variance * total / (total - 1))
-        return Score(some.sum(w * each.value), variance, some.sum(w**3 * each.third))
+        return at(pool.take(rows), t)
 
     start, rows = centre - test.z * spread, np.arange(len(centre))
     return test.lower(pooled, start, spread / 4, np.ones(len(rows)), rows, where=live)
@@ -34,8 +49,8 @@ def _lower(
 
 @quiet
 def _difference(strata: Strata, test: score.Test) -> Limits:
-    def in_each(t: Floats, cells: Cells) -> Score:
-        return restricted.difference(np.tanh(t), cells, precise=True)
+    def at(pool: Pool, t: Floats) -> Score:
+        return _at_difference(pool, np.tanh(t))
 
     def lower(pool: Pool) -> Floats:
         a, b, c, d = pool.cells
@@ -43,7 +58,7 @@ def _difference(strata: Strata, test: score.Test) -> Limits:
         centre = pool.excess()[0] / weight
         variance = pool.sum(pool.weight**2 * (a * b / pool.n1**3 + c * d / pool.n2**3)) + 0.5
         spread = np.sqrt(variance) / weight / (1 - centre**2)
-        return np.tanh(_lower(pool, test, in_each, np.arctanh(centre), spread, pool.sum(a + d) > 0))
+        return np.tanh(_lower(pool, test, at, np.arctanh(centre), spread, pool.sum(a + d) > 0))
 
     return lower(Pool.of(strata)), 0.0 - lower(Pool.of(strata).swapped())
 
@@ -59,7 +74,7 @@ def miettinen_nurminen_difference(strata: Strata, alpha: float) -> Limits:
     return _difference(strata, score.Test(alpha))
 
 
-@ff.method("scas", "stratified-RD", reference="Laud, 2017")
+@ff.method("scas", "stratified-RD", reference=_LAUD)
 def scas(strata: Strata, alpha: float) -> Limits:
     """As `miettinen-nurminen`, less the skewness term (z² − 1)·μ3/(6·V^1.5).
 
@@ -80,13 +95,81 @@ def miettinen_nurminen_ratio(strata: Strata, alpha: float) -> Limits:
     Zero cells: lower 0 if group 1 has no events, and upper ∞ if group 2 has none.
     """
 
-    def in_each(t: Floats, cells: Cells) -> Score:
-        return restricted.risk_ratio(np.exp(t), cells)
+    def at(pool: Pool, t: Floats) -> Score:
+        return _at_ratio(pool, np.exp(t))
 
     def lower(pool: Pool) -> Floats:
         first, second = pool.weighted_risks()
         centre = np.log((first + 0.25) / (second + 0.25))
         spread = np.sqrt(1 / (pool.sum(pool.a) + 0.5) + 1 / (pool.sum(pool.c) + 0.5))
-        return _lower(pool, score.Test(alpha), in_each, centre, spread, first > 0)
+        return _lower(pool, score.Test(alpha), at, centre, spread, first > 0)
 
     return np.exp(lower(Pool.of(strata))), np.exp(-lower(Pool.of(strata).swapped()))
+
+
+@quiet
+def _difference_test(strata: Strata, null: float, alternative: str) -> Tested:
+    """Σw(p1 − p2 − null) over its standard error at the likeliest risks under the null."""
+    return wald.normal_test(_at_difference(Pool.of(strata), null).standardised(), alternative)
+
+
+@quiet
+def _ratio_test(strata: Strata, null: float, alternative: str) -> Tested:
+    """Σw(p1 − null·p2) over its standard error at the likeliest risks under the null."""
+    restricted.require_moderate(null)
+    return wald.normal_test(_at_ratio(Pool.of(strata), null).standardised(), alternative)
+
+
+def _least_deviate(pool: Pool, null: float) -> Floats:
+    """The least z at which `scas` accepts a difference up to `null`, and so reaches down to it."""
+
+    def negated(t: Floats, rows: np.ndarray) -> Floats:
+        return -score.skewed_deviate(_at_difference(pool.take(rows), np.tanh(t)))
+
+    rows, least = np.arange(len(pool.a)), score.skewed_deviate(_at_difference(pool, null))
+    # The variance can vanish at 0, so the finest features lie next to it.
+    for origin in np.arctanh([null, 0] if null > 0 else [null]):
+        origin = np.clip(origin, scan.EDGE, -scan.EDGE)
+        places = origin + (scan.EDGE - origin) * scan.DISTANCES / scan.DISTANCES[0]
+        _, heights = scan.with_peaks(negated, np.tile(places[:, None], len(rows)), rows)
+        least = np.minimum(least, -heights.max(axis=0))
+    return least
+
+
+@quiet
+def _scas_test(strata: Strata, null: float, alternative: str) -> Tested:
+    """The greatest α at which the `scas` interval holds the null; the statistic is its z.
+
+    With few events the interval can narrow as its level rises, and leave the null out again.
+    """
+    pool, count = Pool.of(strata), len(strata.x1)
+    above, below = np.full(count, -np.inf), np.full(count, -np.inf)
+    for first in range(0, count, _AT_ONCE):
+        rows = np.arange(first, min(first + _AT_ONCE, count))
+        if alternative != "less":
+            above[rows] = _least_deviate(pool.take(rows), null)
+        if alternative != "greater":
+            below[rows] = _least_deviate(pool.take(rows).swapped(), -null)
+    z = {"greater": above, "less": -below}.get(
+        alternative, np.maximum(above, 0) - np.maximum(below, 0)
+    )
+    return wald.normal_test(z, alternative)
+
+
+TESTS = [
+    *(
+        ff.HypothesisTest(
+            "miettinen-nurminen",
+            estimand,
+            function,
+            dual="miettinen-nurminen",
+            elsewhere=("mn", "score"),
+            reference=_MIETTINEN,
+        )
+        for estimand, function in [
+            ("stratified-RD", _difference_test),
+            ("stratified-RR", _ratio_test),
+        ]
+    ),
+    ff.HypothesisTest("scas", "stratified-RD", _scas_test, dual="scas", reference=_LAUD),
+]
