@@ -17,7 +17,7 @@ T1 = np.linspace(0.5, 40, len(X1))
 
 def pvalue(name, estimand, data, null, side="two-sided"):
     found = ff.hypothesis_test(name, estimand, data, null=null, alternative=side)
-    assert found.kind == "test"
+    assert np.array_equal(found.pvalue_at_least, found.pvalue)
     return found.pvalue
 
 

@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 
 from fourfold import registry
-from fourfold.data import Count, Table, checks, labelled, naming
+from fourfold.data import Count, Table, checks, labelled
 from fourfold.data.result import Fields, Result
-from fourfold.definitions import Estimand, HypothesisTest, Method, hypotheses
+from fourfold.definitions import Estimand
 from fourfold.errors import InputError
 from fourfold.inference import inputs
 from fourfold.inference.hypotheses import hypothesis_test
@@ -109,17 +109,8 @@ def _rows(estimand: Estimand, data: Any, level: float) -> Iterator[AnalysisRow]:
     method = registry.get_method(estimand.default_method, estimand)
     pvalue: Any = math.nan
     if estimand.null is not None:
-        pvalue = hypothesis_test(_matching_test(method, estimand), estimand, data).pvalue
+        pvalue = hypothesis_test(method, estimand, data).pvalue
     return _as_rows(estimand.name, interval(method, estimand, data, level=level), pvalue)
-
-
-def _matching_test(method: Method, estimand: Estimand) -> HypothesisTest | Method:
-    """A test that gives the method's p-value without a search, or else the method."""
-    for test in registry.hypothesis_tests(estimand):
-        dual = hypotheses.dual_name(test, "two-sided") or ""
-        if naming.key(dual) == naming.key(method.label) and not test.gaps:
-            return test
-    return method
 
 
 def _risks(data: Any, level: float) -> list[AnalysisRow]:

@@ -143,6 +143,9 @@ class Decision:
         if isinstance(self.procedure, HypothesisTest):
             statistic, pvalue, details = hypotheses.run(self.procedure, flat, null, side)
             return _Found(statistic, pvalue, pvalue, details)
+        if matching := _matching_test(self.procedure, self.estimand, null, side):
+            _, pvalue, _ = hypotheses.run(matching, flat, null, side)
+            return _Found(np.full(len(pvalue), np.nan), pvalue, pvalue, {})
         least, most = inversion.pvalues(self.procedure, flat, null, side, self.estimand.range)
         return _Found(np.full(len(most), np.nan), most, least, {})
 
@@ -222,6 +225,19 @@ def _find(wanted: TestLike, estimand: Estimand) -> HypothesisTest | Method:
             raise
         names = (name for each in known for name in (each.name, *each.aliases))
         raise naming.unknown(f"{estimand.name} test or method", wanted, names) from None
+
+
+def _matching_test(
+    method: Method, estimand: Estimand, null: float, alternative: str
+) -> HypothesisTest | None:
+    """A test of the method's own plugin that gives its p-value without a search."""
+    for test in registry.hypothesis_tests(estimand):
+        dual = hypotheses.dual_name(test, alternative)
+        takes_the_null = null == estimand.null or not test.no_effect_only
+        matches = dual and naming.key(dual) == naming.key(method.label) and not test.gaps
+        if matches and takes_the_null and test.plugin == method.plugin:
+            return test if registry.get_method(method.label, estimand) is method else None
+    return None
 
 
 def _as_null(null: Any, estimand: Estimand, alternative: str) -> Null:

@@ -117,7 +117,14 @@ def _mid_p_test(data: Rates, null: float, alternative: str) -> Tested:
 
 
 TESTS = [
-    matching_test(score_ratio, _score_test),
+    # The name `score` is the interval's, which as a test takes its p-value from this one.
+    ff.HypothesisTest(
+        "conditional-score",
+        "rate-ratio",
+        _score_test,
+        dual="score",
+        reference=score_ratio.reference,
+    ),
     matching_test(scas, _scas_test),
     matching_test(conditional_exact, _exact_test),
     matching_test(mid_p, _mid_p_test),

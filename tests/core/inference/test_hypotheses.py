@@ -28,7 +28,7 @@ def test_an_inverted_interval_gives_the_pvalue_of_its_formula(alternative):
 
 
 def inverted(name, estimand, data, **hypothesis):
-    found = ff.hypothesis_test(ff.get_method(name, estimand), estimand, data, **hypothesis)
+    found = ff.hypothesis_test(ff.get_method(name, estimand).function, estimand, data, **hypothesis)
     assert found.kind == "interval"
     return found
 
