@@ -1,6 +1,5 @@
 """The reports of power and of a plan."""
 
-import itertools
 import math
 from typing import Any
 
@@ -89,7 +88,7 @@ def plan(result: Plan) -> Report:
     names = ("test", "kind", "estimand", "scheme", "null", "alternative", "alpha", "target")
     row = {name: getattr(result, name) for name in (*names, "n", "stable_n", measure)}
     row |= {"at": {name: np.squeeze(values).tolist() for name, values in result.at.items()}}
-    row |= {"every_size_tried": _runs(result)}
+    row |= {"every_size_tried": result._runs}
     values, (first, stable) = dict(zip(result.sizes, result.values, strict=True)), result._firsts
     shown = [
         {"size": "first to reach it", "n": _cell(result.n), measure: numbers.number(values[first])},
@@ -144,25 +143,17 @@ def _passed_over(result: Plan) -> list[str]:
 
 
 def _tried(result: Plan) -> str:
-    runs = ", ".join(f"{_size(low)} to {_size(high)}" for low, high in _runs(result))
+    runs = ", ".join(f"{_size(low)} to {_size(high)}" for low, high in result._runs)
     tried = f"Every size was tried from {runs}."
-    if result._exposure_step:
-        tried = f"Exposures were tried in steps of {_size(result._exposure_step)}, from {runs}."
-    if result._steps and len(result._steps) < result._steps[-1]:
+    if result._exposures:
+        tried = f"Exposures were tried 1% apart from {runs}." if runs else ""
+    if result._runs != [(result.sizes[0], result.sizes[-1])]:
         tried += (
             f" Elsewhere up to {_size(result.sizes[-1])}, far from the target, the sizes were at "
             "most 5% apart."
         )
-    return tried
+    return tried.strip()
 
 
 def _size(size: float) -> str:
     return f"{size:,}" if isinstance(size, int) else numbers.number(size)
-
-
-def _runs(result: Plan) -> list[tuple[float, float]]:
-    """The stretches of sizes in which every step was tried, but for short ones."""
-    step = result._exposure_step or 1
-    groups = itertools.groupby(enumerate(result._steps), lambda each: each[1] - each[0])
-    runs = ([k for _, k in run] for _, run in groups)
-    return [(run[0] * step, run[-1] * step) for run in runs if len(run) > 2 or run[0] == 1]

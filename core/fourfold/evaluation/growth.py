@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import decimal
 import math
 from collections.abc import Iterator
-from decimal import ROUND_CEILING, Decimal
 from fractions import Fraction
 
 import attrs
@@ -15,18 +15,18 @@ from fourfold.definitions import Estimand, Scheme
 from fourfold.errors import InputError
 from fourfold.evaluation.design import Design
 
-# An exposure may grow by this share, so that it can be written with fewer decimals.
-_ROUNDING = 0.005
+# Each exposure that is tried is this many times the one before.
+EXPOSURE_RATIO = 1.01
 
 
 @attrs.frozen(eq=False)
 class Growth:
-    """At step k, the first group's size is k times `step`, which is 1 unless it is an exposure."""
+    """At step k, the first group's size is k; or, for an exposure, 1% more than at step k − 1."""
 
     estimand: str | Estimand
     scheme: Scheme
     ratio: float
-    step: float = 1
+    first_exposure: float = 1
 
     @classmethod
     def of(cls, estimand: str | Estimand, scheme: str | Scheme | None, ratio: object) -> Growth:
@@ -45,7 +45,13 @@ class Growth:
         return bool(self.scheme.design and contract.declared(self.scheme.data).exposures)
 
     def size(self, k: int) -> float:
-        return k * self.step
+        return self.first_exposure * EXPOSURE_RATIO ** (k - 1) if self.continuous else k
+
+    def step_beyond(self, k: int, factor: float) -> int:
+        """The first step whose size is at least `factor` times that of step k."""
+        if self.continuous:
+            return k + math.ceil(math.log(factor, EXPOSURE_RATIO))
+        return math.ceil(factor * k)
 
     def design(self, size: float) -> Design:
         if self.scheme.groups != 2:
@@ -57,11 +63,12 @@ class Growth:
         return Design.of(self.estimand, self.scheme, (size, second))
 
     def roundings(self, size: float) -> Iterator[float]:
-        """The size rounded up a little, with ever more decimals; and last the size itself."""
+        """Forms of a size that are easier to write, the best first; and last the size itself.
+
+        An exposure is made whole if that adds less than a step, and otherwise has four digits.
+        """
         if self.continuous:
-            exact = Decimal(f"{size:.14g}")
-            for decimals in range(max(1, 12 - exact.adjusted())):
-                rounded = exact.scaleb(decimals).to_integral_value(ROUND_CEILING).scaleb(-decimals)
-                if float(rounded) <= (1 + _ROUNDING) * size:
-                    yield float(rounded) if decimals else int(rounded)
+            if math.ceil(size) < EXPOSURE_RATIO * size:
+                yield math.ceil(size)
+            yield float(decimal.Context(4, decimal.ROUND_CEILING).create_decimal(f"{size:.14g}"))
         yield size

@@ -19,7 +19,7 @@ from fourfold.definitions.progress import progress
 from fourfold.errors import InputError, TooLargeError
 from fourfold.evaluation import power as powers
 from fourfold.evaluation.goals import PowerGoal, WidthGoal
-from fourfold.evaluation.growth import Growth
+from fourfold.evaluation.growth import EXPOSURE_RATIO, Growth
 from fourfold.inference.hypotheses import Alternative, Decision, Null, TestLike
 from fourfold.summation import sums
 
@@ -33,8 +33,12 @@ EVERY_SIZE = 100
 STABLE = 1.5
 # Sizes are first summed with this tail, and again in full if that could change the verdict.
 _ROUGH = 1e-8
-# The steps into which an exposure that suffices is cut.
-_STEPS = 600
+# Strides of half again reach MAX_N, or as many expected events, well within this many.
+_MOST_STRIDES = 60
+# The least exposure that is tried is first sought this many steps down, a factor of about 20.
+_STEPS_DOWN = 300
+# An interval is asked for by its level, in which an alpha under this would lose its digits.
+_LEAST_ALPHA_OF_A_WIDTH = 1e-12
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
@@ -78,8 +82,8 @@ class Plan(Result):
     sizes: list[float]
     values: list[float]
     _firsts: tuple[float, float]  # the first group's size in `n` and in `stable_n`
-    _steps: list[int] = attrs.Factory(list)  # those that were tried
-    _exposure_step: float | None = None
+    _runs: list[tuple[float, float]] = attrs.Factory(list)  # in which no step was skipped
+    _exposures: bool = False
     _degenerate: list[float] = attrs.Factory(list)  # sizes that met the target, and do not count
 
     def to_dict(self) -> dict[str, Any]:
@@ -151,10 +155,12 @@ def plan(
     else:
         if null is not None:
             raise InputError("null is for a power, and not for a width")
+        if alpha < _LEAST_ALPHA_OF_A_WIDTH:
+            raise InputError(f"alpha = {alpha:g} is too small for a width; the least is 1e-12")
         goal = WidthGoal.of(test, smallest, points, 1 - alpha, alternative, scale, width)
 
     if growth.continuous:
-        growth = attrs.evolve(growth, step=_exposure_step(goal, growth))
+        growth = attrs.evolve(growth, first_exposure=_first_exposure(goal, growth))
     scan = _Scan(goal, growth)
     first, stable = scan.run()
     value = goal.worst(goal.values(growth.design(first), sums.TAIL))
@@ -167,7 +173,7 @@ def plan(
         at={name: values.reshape(shape)[()] for name, values in points.at.items()},
         null=goal.decision.null if isinstance(goal, PowerGoal) else None,
         alternative=alternative,
-        alpha=round(alpha, 15),
+        alpha=alpha if level is None else round(alpha, 15),
         scale=goal.scale if isinstance(goal, WidthGoal) else None,
         target=goal.target,
         n=growth.design(first).n,
@@ -177,28 +183,26 @@ def plan(
         sizes=sizes,
         values=[scan.values[size] for size in sizes],
         firsts=(first, stable),
-        steps=scan.steps,
-        exposure_step=growth.step if growth.continuous else None,
+        runs=scan.runs(),
+        exposures=growth.continuous,
         degenerate=sorted(scan.degenerate),
     )
 
 
-def _exposure_step(goal: PowerGoal | WidthGoal, growth: Growth) -> float:
-    """A small part of an exposure that suffices.
+def _first_exposure(goal: PowerGoal | WidthGoal, growth: Growth) -> float:
+    """An exposure that is too short, from which the steps start.
 
-    The search starts where about one event is expected, so every exposure tried scales with the
-    unit. A grid of round numbers would not, and could miss in one unit a tooth that it hits in
+    Steps are counted from the exposure in which a group expects one event, so all of them scale
+    with the unit. Round numbers would not, and could miss in one unit a tooth that they hit in
     another. If all rates are 0, the null or the width is the only figure that carries the unit.
     """
     rates = [goal.points.at[n] for n, ends in growth.scheme.parameters.items() if ends[1] == np.inf]
     other = goal.decision.null if isinstance(goal, PowerGoal) else goal.target
-    rate = np.max(rates, initial=0) or np.max(np.abs(other)) or 1
-    scan = _Scan(goal, attrs.evolve(growth, step=1 / float(rate)))
-    enough = scan.growth.size(scan.some_step_that_suffices())
-    for _ in range(200):
-        if scan.surplus(enough / 1.5) < 0:
-            return enough / _STEPS
-        enough /= 1.5
+    exposure = 1 / float(np.mean(rates or 0) or np.max(np.abs(other)) or 1)
+    scan = _Scan(goal, growth)
+    while (exposure := exposure / EXPOSURE_RATIO**_STEPS_DOWN) > 1e-100:
+        if scan.surplus(exposure) < 0:
+            return exposure
     raise InputError(f"any exposure, however short, meets the target of {goal.target:g}")
 
 
@@ -236,19 +240,28 @@ class _Scan:
     def run(self) -> tuple[float, float]:
         """The first size that meets the target, and the first from which it stays there."""
         expected = self.some_step_that_suffices()
-        k, first, stable = 0, 0, 0
+        growth, k, first, stable = self.growth, 0, 0, 0
         with progress((1.1 * expected) ** 2, f"planning for {self.goal.name}") as advance:
-            while not stable or k < math.ceil(STABLE * stable):
-                step = 1 if k < EVERY_SIZE else k // 20
-                ahead = min(k + step, math.ceil(STABLE * stable)) if stable else k + step
+            while not stable or k < growth.step_beyond(stable, STABLE):
+                every = k == 0 or (k < EVERY_SIZE and not growth.continuous)
+                ahead = k + 1 if every else growth.step_beyond(k, 1.05) - 1
+                ahead = min(ahead, growth.step_beyond(stable, STABLE)) if stable else ahead
                 for each in self._between(k, ahead):
                     self.steps.append(each)
-                    reached = self.surplus(self.growth.size(each)) >= 0
-                    first, stable = first or each * reached, (stable or each) * reached
+                    if self.surplus(growth.size(each)) >= 0:
+                        first, stable = first or each, stable or each
+                    else:
+                        stable = 0
                 advance(ahead**2 - k**2)
                 k = ahead
         low, high = self._rounded(first), self._rounded(stable)
         return low, max(low, high)
+
+    def runs(self) -> list[tuple[float, float]]:
+        """The stretches of sizes in which every step was tried, but for short ones."""
+        groups = itertools.groupby(enumerate(self.steps), lambda each: each[1] - each[0])
+        runs = ([self.growth.size(k) for _, k in run] for _, run in groups)
+        return [(run[0], run[-1]) for run in runs if len(run) > 2 or run[0] == 1]
 
     def _rounded(self, k: int) -> float:
         """Rounding up can fall off a tooth, so it is checked."""
@@ -259,8 +272,8 @@ class _Scan:
         """The steps above `low`, up to `high`, that must be looked at."""
         if high - low > 1:
             ends = np.array([self.surplus(self.growth.size(k)) for k in (low, high)])
-            design = self.growth.design(self.growth.size(high))
-            margin = self.goal.teeth(design, (high - low) / high)
+            share = 1 - self.growth.size(low) / self.growth.size(high)
+            margin = self.goal.teeth(self.growth.design(self.growth.size(high)), share)
             if not (np.all(ends > margin) or np.all(ends < -margin)):
                 middle = (low + high) // 2
                 return self._between(low, middle) + self._between(middle, high)
@@ -268,9 +281,9 @@ class _Scan:
 
     def some_step_that_suffices(self) -> int:
         """Found by long strides, so that a target out of reach is refused at once."""
-        tried = 0.0
-        for stride in itertools.chain((math.ceil(1.5**i) for i in range(40)), [MAX_N]):
-            size = self.growth.size(k := min(stride, MAX_N))
+        tried, k = 0.0, 1
+        for _ in range(_MOST_STRIDES):
+            size = self.growth.size(k)
             try:
                 sums.needed(self.growth.design(size), self.goal.points, _ROUGH, MAX_OUTCOMES)
             except TooLargeError:
@@ -279,6 +292,7 @@ class _Scan:
                 break
             if self.surplus(tried := size) >= 0:
                 return k
+            k = min(self.growth.step_beyond(k, 1.5), MAX_N)
         n = self.growth.design(tried).n
         if tried in self.degenerate:
             raise InputError(

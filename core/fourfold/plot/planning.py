@@ -64,7 +64,7 @@ def plan(result: Plan, *, ax: Axes | None = None) -> Axes:
     """
     ax, (first, stable) = canvas.axes(ax), result._firsts
     sizes, values = np.array(result.sizes), np.array(result.values)
-    step = result._exposure_step or 1
+    step = first / 100 if result._exposures else 1
     reach = max(min(0.4 * first, 60 * step), 1.5 * (stable - first), 0.03 * first, 4 * step)
     near = (first - reach <= sizes) & (sizes <= stable + reach)
     ax.plot(sizes[near], values[near], ".-", color=canvas.COLOURS[0], linewidth=0.8, markersize=4)
@@ -82,8 +82,8 @@ def plan(result: Plan, *, ax: Axes | None = None) -> Axes:
         ax.plot(size, values[sizes == size][0], marker, color=colour, label=label, **hollow)
         ax.axvline(size, color=colour, linewidth=0.7, zorder=1)
     ax.legend(fontsize="small")
-    ax.locator_params(axis="x", integer=not result._exposure_step)
-    noun = "exposure" if result._exposure_step else "size"
+    ax.locator_params(axis="x", integer=not result._exposures)
+    noun = "exposure" if result._exposures else "size"
     ax.set(
         xlabel=f"{noun} of group 1" if np.ndim(result.n) else "n",
         ylabel="power"

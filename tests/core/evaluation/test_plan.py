@@ -9,6 +9,8 @@ from scipy import stats
 import fourfold as ff
 
 Z = stats.norm.isf(0.025)
+# Exposures are tried 1% apart, and then rounded up to four digits.
+A_STEP = 0.011
 
 
 def answers(met):
@@ -105,7 +107,7 @@ def test_a_rate_with_no_events_earns_no_power():
     )
     x, exposures = np.arange(1, 60)[:, None], np.arange(1, 2000) / 1000
     power = (stats.poisson.pmf(x, 2 * exposures) * (x + Z * np.sqrt(x) < 20 * exposures)).sum(0)
-    assert found.n == pytest.approx(exposures[power >= 0.8][0], rel=0.008)
+    assert found.n == pytest.approx(exposures[power >= 0.8][0], rel=A_STEP)
 
 
 def test_an_honest_plan_of_one_subject_stays():
@@ -129,7 +131,7 @@ def test_an_exposure_does_not_depend_on_its_unit(unit):
     found = ff.plan("score", "rate-ratio", at={"rate1": 20 * unit, "rate2": 60 * unit}, power=0.8)
     exposure = found.n[0] * unit
     assert found.power == pytest.approx(power(exposure), abs=1e-12)
-    assert power(exposure / 1.008) < 0.8 <= power(exposure)
+    assert power(exposure / (1 + A_STEP)) < 0.8 <= power(exposure)
 
 
 @pytest.mark.parametrize("unit", [1e-6, 52])
@@ -139,13 +141,13 @@ def test_the_teeth_of_one_rate_are_found_in_any_unit(unit):
     found = ff.plan(
         "exact", "rate", at={"rate": 2 * unit}, null=unit, alternative="greater", power=0.8
     )
-    assert np.multiply(firsts(found), unit) == pytest.approx((t[met][0], t[~met][-1]), rel=0.008)
+    assert np.multiply(firsts(found), unit) == pytest.approx((t[met][0], t[~met][-1]), rel=A_STEP)
 
 
 def test_a_rate_of_zero_takes_its_unit_from_the_width():
     width = 1e-4
     found = ff.plan("exact", "rate", at={"rate": 0}, width=width)
-    assert found.n == pytest.approx(-math.log(0.025) / width, rel=0.008)
+    assert found.n == pytest.approx(-math.log(0.025) / width, rel=A_STEP)
 
 
 def test_the_second_exposure_is_not_rounded_up():
@@ -178,3 +180,18 @@ def test_the_chance_that_such_a_test_rejects_is_called_its_size():
     found = ff.power("breslow-day", "stratified-OR", n=2, at=STRATA)
     assert "Exact size of the breslow-day test of one odds ratio in all strata" in text(found)
     assert found.plot().get_ylabel() == "size"
+
+
+def test_exposures_in_different_units_agree_to_one_percent():
+    exposures = [
+        ff.plan("score", "rate-ratio", at={"rate1": unit, "rate2": 3 * unit}, power=0.8).n[0] * unit
+        for unit in (0.2, 20, 0.2 / 365.25)
+    ]
+    assert max(exposures) <= 1.01 * min(exposures)
+
+
+def test_a_tiny_alpha_is_kept():
+    found = ff.plan("binomial", "proportion", at={"p": 1}, null=0.5, power=0.8, alpha=1e-17)
+    assert (found.alpha, found.n) == (1e-17, math.ceil(math.log2(2e17)))
+    with pytest.raises(ff.InputError, match="too small for a width"):
+        ff.plan("wilson", "proportion", at={"p": 0.5}, width=0.5, alpha=1e-17)
