@@ -35,14 +35,11 @@ from fourfold.registry import (
 
 if TYPE_CHECKING:
     from fourfold import plot, points, testing
-    from fourfold.evaluation.calibration import CalibratedMethod, calibrate
-    from fourfold.evaluation.comparison import Comparison, ComparisonRow, compare
+    from fourfold.choosing.calibration import CalibratedMethod, calibrate
+    from fourfold.choosing.comparison import Comparison, ComparisonRow, compare
     from fourfold.evaluation.design import outcomes
     from fourfold.evaluation.evaluate import evaluate
-    from fourfold.evaluation.planning import Plan, plan
-    from fourfold.evaluation.power import Power, power
     from fourfold.evaluation.results import Bin, Evaluation, Summary
-    from fourfold.evaluation.worst import WorstCase, worst_case
     from fourfold.files.reader import read_tables
     from fourfold.files.studies import Studies
     from fourfold.files.subjects import read_subjects
@@ -56,6 +53,9 @@ if TYPE_CHECKING:
         interval,
         sample_size,
     )
+    from fourfold.planning.plan import Plan, plan
+    from fourfold.planning.power import Power, power
+    from fourfold.proof.worst import WorstCase, worst_case
 
 __version__ = "0.2.0"
 
@@ -125,14 +125,14 @@ __all__ = [
 # The calculations are imported on first use, so that a plugin or `fourfold list` starts quickly.
 _SUBMODULES = "inference", "plot", "points", "structure", "testing"
 _HOMES = {
-    "evaluation.calibration": ("CalibratedMethod", "calibrate"),
-    "evaluation.comparison": ("Comparison", "ComparisonRow", "compare"),
+    "choosing.calibration": ("CalibratedMethod", "calibrate"),
+    "choosing.comparison": ("Comparison", "ComparisonRow", "compare"),
     "evaluation.design": ("outcomes",),
     "evaluation.evaluate": ("evaluate",),
-    "evaluation.planning": ("Plan", "plan"),
-    "evaluation.power": ("Power", "power"),
+    "planning.plan": ("Plan", "plan"),
+    "planning.power": ("Power", "power"),
     "evaluation.results": ("Bin", "Evaluation", "Summary"),
-    "evaluation.worst": ("WorstCase", "worst_case"),
+    "proof.worst": ("WorstCase", "worst_case"),
     "files.reader": ("read_tables",),
     "files.studies": ("Studies",),
     "files.subjects": ("read_subjects",),

@@ -1,13 +1,13 @@
 """The report of a comparison: the recommendation and its reason, and then the ranking."""
 
 from fourfold import registry
+from fourfold.choosing import recommendation
+from fourfold.choosing.comparison import Comparison, ComparisonRow
 from fourfold.definitions import regions
 from fourfold.display import evaluations, numbers, words
 from fourfold.display.numbers import fixed
 from fourfold.display.render import Report
 from fourfold.display.tables import Row
-from fourfold.evaluation import recommendation
-from fourfold.evaluation.comparison import Comparison, ComparisonRow
 
 
 def comparison(result: Comparison) -> Report:

@@ -4,15 +4,15 @@ import math
 
 import attrs
 
+from fourfold.choosing.comparison import ComparisonRow
 from fourfold.definitions import regions
 from fourfold.display import numbers, words
 from fourfold.display.numbers import fixed
 from fourfold.display.render import Report
 from fourfold.display.tables import Row
-from fourfold.evaluation.comparison import ComparisonRow
 from fourfold.evaluation.results import Bin, Evaluation, Summary
-from fourfold.evaluation.search import usual_gap
-from fourfold.evaluation.worst import WorstCase
+from fourfold.proof.search import usual_gap
+from fourfold.proof.worst import WorstCase
 
 GREATEST_MISSES = ("max_too_low", "max_too_high")
 

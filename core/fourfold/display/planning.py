@@ -9,8 +9,8 @@ from fourfold.display import intervals, numbers, words
 from fourfold.display.numbers import fixed
 from fourfold.display.render import Report
 from fourfold.display.tables import Row
-from fourfold.evaluation.planning import Plan
-from fourfold.evaluation.power import Power
+from fourfold.planning.plan import Plan
+from fourfold.planning.power import Power
 
 # With more points than this, the table for people gives only the least, the mean and the greatest.
 _MAX_LISTED = 25

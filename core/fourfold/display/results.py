@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
+from fourfold.choosing.comparison import Comparison
 from fourfold.display import analyses, comparisons, evaluations, intervals, planning, render
 from fourfold.display.render import Report
-from fourfold.evaluation.comparison import Comparison
-from fourfold.evaluation.planning import Plan
-from fourfold.evaluation.power import Power
 from fourfold.evaluation.results import Evaluation, Summary
-from fourfold.evaluation.worst import WorstCase
 from fourfold.files.studies import Studies
 from fourfold.inference import Analysis, HypothesisResult, Interval
+from fourfold.planning.plan import Plan
+from fourfold.planning.power import Power
+from fourfold.proof.worst import WorstCase
 
 _REPORTS: dict[type, Callable[[Any], Report]] = {
     Analysis: analyses.analysis,

@@ -1,1 +1,1 @@
-"""Exact evaluation: scheme → outcomes → method → sums → result."""
+"""Evaluating a method: a design, the intervals on its outcomes, and what they sum to."""

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fourfold.choosing.comparison import Comparison
 from fourfold.definitions import regions
 from fourfold.display import words
-from fourfold.evaluation.comparison import Comparison
 from fourfold.plot import canvas
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fourfold.display import planning, words
-from fourfold.evaluation.planning import Plan
-from fourfold.evaluation.power import Power
+from fourfold.planning.plan import Plan
+from fourfold.planning.power import Power
 from fourfold.plot import canvas
 
 if TYPE_CHECKING:

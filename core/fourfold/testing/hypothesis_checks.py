@@ -15,10 +15,10 @@ from fourfold.data.checks import Floats
 from fourfold.definitions import HypothesisTest, calling, hypotheses
 from fourfold.definitions.regions import Points
 from fourfold.errors import FourfoldError, InputError
-from fourfold.evaluation import power
 from fourfold.evaluation.design import Design
-from fourfold.evaluation.null_search import NullSurface
 from fourfold.inference.hypotheses import Decision
+from fourfold.planning import power
+from fourfold.planning.null_search import NullSurface
 from fourfold.testing.samples import Sample
 
 _ALPHAS = (0.05, 0.2)

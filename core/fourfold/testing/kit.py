@@ -7,10 +7,10 @@ from typing import Any, Literal
 import attrs
 
 from fourfold import registry
+from fourfold.choosing import calibration
 from fourfold.data import naming
 from fourfold.definitions import Estimand, HypothesisTest, Method
 from fourfold.errors import InputError, PluginError
-from fourfold.evaluation import calibration
 from fourfold.testing import hypothesis_checks, method_checks
 
 Trial = method_checks.Trial | hypothesis_checks.Trial

@@ -8,14 +8,14 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
+from fourfold.choosing.calibration import CalibratedMethod
 from fourfold.data import batches
 from fourfold.data.checks import Bools, Floats
 from fourfold.definitions import Method, calling, regions
 from fourfold.errors import FourfoldError
-from fourfold.evaluation import proof
-from fourfold.evaluation.calibration import CalibratedMethod
 from fourfold.evaluation.design import Design
 from fourfold.evaluation.limits import Limits
+from fourfold.proof import least as proof
 from fourfold.testing.samples import Sample
 
 _LEVELS = (0.8, 0.95, 0.99)

@@ -21,7 +21,7 @@ from fourfold.definitions.regions import Points, Region
 from fourfold.errors import InputError, TooLargeError
 from fourfold.evaluation import jumps
 from fourfold.evaluation.limits import Limits
-from fourfold.evaluation.nodes import Nodes
+from fourfold.proof.nodes import Nodes
 from fourfold.summation import sums
 from fourfold.summation.terms import Term
 

@@ -8,8 +8,8 @@ import numpy as np
 from fourfold.definitions.progress import progress
 from fourfold.definitions.regions import Region
 from fourfold.evaluation.limits import Limits, overlap
-from fourfold.evaluation.nodes import Nodes
-from fourfold.evaluation.search import FINALISTS, Least, Search, keep
+from fourfold.proof.nodes import Nodes
+from fourfold.proof.search import FINALISTS, Least, Search, keep
 
 # Work is the number of sums, each times about the number of its terms.
 PROOF_WORK, SEARCH_WORK = 4e9, 2e8

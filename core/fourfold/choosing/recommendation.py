@@ -10,11 +10,11 @@ from fourfold.definitions import Scheme, regions
 from fourfold.definitions.progress import progress
 from fourfold.definitions.regions import Region
 from fourfold.errors import FourfoldError, TooLargeError
-from fourfold.evaluation import proof
 from fourfold.evaluation.limits import Limits
-from fourfold.evaluation.nodes import Nodes
 from fourfold.evaluation.results import ROUNDING, Summary
-from fourfold.evaluation.search import Least
+from fourfold.proof import least as proof
+from fourfold.proof.nodes import Nodes
+from fourfold.proof.search import Least
 
 # A guess of the risks can be wrong by this factor in odds, and there a method may miss this many
 # times as often as it promises.

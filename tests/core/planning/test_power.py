@@ -4,7 +4,7 @@ from scipy import stats
 
 import fourfold as ff
 import oracles
-from fourfold.evaluation import planning
+from fourfold.planning import plan as planning
 
 
 def name(row):

@@ -20,11 +20,11 @@ from fourfold.data.checks import Bools, Floats
 from fourfold.definitions import Method, calling, regions
 from fourfold.definitions.regions import Points
 from fourfold.errors import FourfoldError, InputError
-from fourfold.evaluation import power as powers
 from fourfold.evaluation.design import Design
 from fourfold.evaluation.evaluate import as_scale
 from fourfold.evaluation.limits import Limits
 from fourfold.inference.hypotheses import Decision
+from fourfold.planning import power as powers
 from fourfold.summation import blocks
 from fourfold.summation.marks import Marks
 

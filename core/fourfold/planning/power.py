@@ -18,8 +18,8 @@ from fourfold.definitions import Estimand, Scheme, regions
 from fourfold.definitions.regions import Points
 from fourfold.errors import TooLargeError
 from fourfold.evaluation.design import DEFAULT_N, Design
-from fourfold.evaluation.null_search import NullSurface, joined
 from fourfold.inference.hypotheses import Alternative, Decision, Null, TestLike
+from fourfold.planning.null_search import NullSurface, joined
 from fourfold.summation import sums
 from fourfold.summation.marks import Marks
 from fourfold.summation.terms import Term

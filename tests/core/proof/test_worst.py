@@ -9,8 +9,8 @@ import fourfold as ff
 import oracles
 import specimens
 from fourfold.definitions import regions
-from fourfold.evaluation import proof
 from fourfold.evaluation.design import Design
+from fourfold.proof import least as proof
 
 FINE = (np.arange(600) + 0.5) / 600
 

@@ -17,10 +17,10 @@ from fourfold.definitions import Estimand, Scheme
 from fourfold.definitions.estimands import Scale
 from fourfold.definitions.progress import progress
 from fourfold.errors import InputError, TooLargeError
-from fourfold.evaluation import power as powers
-from fourfold.evaluation.goals import PowerGoal, WidthGoal
-from fourfold.evaluation.growth import EXPOSURE_RATIO, Growth
 from fourfold.inference.hypotheses import Alternative, Decision, Null, TestLike
+from fourfold.planning import power as powers
+from fourfold.planning.goals import PowerGoal, WidthGoal
+from fourfold.planning.growth import EXPOSURE_RATIO, Growth
 from fourfold.summation import sums
 
 if TYPE_CHECKING:

@@ -1,0 +1,1 @@
+"""Choosing a method: comparing several, recommending one, and calibrating one."""

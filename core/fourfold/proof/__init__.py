@@ -1,0 +1,1 @@
+"""The worst case: the least coverage over a region, by branch and bound."""
