@@ -2,9 +2,6 @@
 
 import functools
 import itertools
-import warnings
-from collections.abc import Callable
-from typing import Literal
 
 import attrs
 import numpy as np
@@ -14,12 +11,12 @@ from fourfold.data import batches, checks
 from fourfold.data.checks import Floats
 from fourfold.definitions import HypothesisTest, calling, hypotheses
 from fourfold.definitions.regions import Points
-from fourfold.errors import FourfoldError, InputError
+from fourfold.errors import InputError
 from fourfold.evaluation.design import Design
 from fourfold.inference.hypotheses import Decision
 from fourfold.planning import power
 from fourfold.planning.null_search import NullSurface
-from fourfold.testing.samples import Sample
+from fourfold.testing.trial import Check, OnWarning, Trial, watching
 
 _ALPHAS = (0.05, 0.2)
 # A p-value this near alpha, or a limit this near the null, may fall on either side.
@@ -29,10 +26,15 @@ PValues = dict[tuple[float, str], Floats]
 
 
 @attrs.frozen(eq=False, slots=False)
-class Trial(Sample):
-    """A test, and its p-values on the sample's outcomes."""
+class HypothesisTrial(Trial[PValues]):
+    """A test, and its p-values for each null value and alternative."""
 
+    noun = "test"
     test: HypothesisTest
+
+    @property
+    def name(self) -> str:
+        return self.test.name
 
     @functools.cached_property
     def nulls(self) -> list[float]:
@@ -44,72 +46,53 @@ class Trial(Sample):
         others = np.quantile(truth, [0.3, 0.8] if null else [0.3, 0.5, 0.8])
         return null + [float(f"{value:.2g}") for value in others]
 
-    def _attempt(self, action: Literal["error", "ignore"]) -> PValues | str:
-        outcomes, found = self.outcomes, {}
+    def compute(self, on_warning: OnWarning) -> PValues:
+        found = {}
         for null, alternative in itertools.product(self.nulls, checks.ALTERNATIVES):
             try:
-                with (
-                    warnings.catch_warnings(action=action),
-                    np.errstate(all="warn", under="ignore"),
-                ):
-                    found[null, alternative] = hypotheses.run(
-                        self.test, outcomes, null, alternative
-                    )[1]
-            except FourfoldError as error:
-                if alternative == "two-sided" or not isinstance(error, InputError):
-                    return str(error)  # a test may refuse to be one-sided, but nothing else
+                with watching(on_warning):
+                    _, pvalues = hypotheses.run(self.test, self.outcomes, null, alternative)
+            except InputError:
+                if alternative == "two-sided":
+                    raise  # a test may refuse to be one-sided, but nothing else
+            else:
+                found[null, alternative] = pvalues
         return found
 
-    @functools.cached_property
-    def strict(self) -> PValues | str:
-        return self._attempt("error")
-
-    @functools.cached_property
-    def lenient(self) -> PValues | str:
-        return self._attempt("ignore") if isinstance(self.strict, str) else self.strict
-
-    @property
-    def pvalues(self) -> PValues:
-        assert not isinstance(self.lenient, str)
-        return self.lenient
+    def checks(self) -> dict[str, Check]:
+        return super().checks() | {
+            "range": functools.partial(_range, self),
+            "dual": functools.partial(_dual, self),
+            "exact": functools.partial(_exact, self),
+        }
 
     def reason_to_skip(self, check: str) -> str | None:
         if check == "exact" and not self.test.exact:
             return "it does not claim to be exact"
         if check == "dual" and not self.test.dual:
             return "it declares no dual interval"
-        if check != "shapes" and isinstance(self.lenient, str):
-            return "it does not run"
-        return None
+        return super().reason_to_skip(check)
 
     def gives(self, i: int, null: float, alternative: str) -> str:
-        outcome, pvalue = batches.describe(self.outcomes, i), self.pvalues[null, alternative][i]
+        outcome, pvalue = batches.describe(self.outcomes, i), self.answers[null, alternative][i]
         return f"{outcome} gives p = {pvalue:.8g} at null {null:g} ({alternative})"
 
 
-def _shapes(trial: Trial) -> str | None:
-    return trial.lenient if isinstance(trial.lenient, str) else None
-
-
-def _warnings(trial: Trial) -> str | None:
-    return trial.strict if isinstance(trial.strict, str) else None
-
-
-def _range(trial: Trial) -> str | None:
-    for hypothesis, p in trial.pvalues.items():
+def _range(trial: HypothesisTrial) -> str | None:
+    for hypothesis, p in trial.answers.items():
         if np.any(bad := ~((p >= 0) & (p <= 1))):
             return f"{trial.gives(int(np.argmax(bad)), *hypothesis)}, which is not from 0 to 1"
     return None
 
 
-def _dual(trial: Trial) -> str | None:
+def _dual(trial: HypothesisTrial) -> str | None:
     @functools.cache
     def limits(name: str, alternative: str, alpha: float) -> Floats:
         method = registry.get_method(name, trial.estimand)
         ends = trial.estimand.range
         return calling.bounds_at_alpha(method, trial.outcomes, alpha, alternative, ends)
 
-    for ((null, alternative), p), alpha in itertools.product(trial.pvalues.items(), _ALPHAS):
+    for ((null, alternative), p), alpha in itertools.product(trial.answers.items(), _ALPHAS):
         if (name := hypotheses.dual_name(trial.test, alternative)) is None:
             continue
         lower, upper = limits(name, alternative, alpha)
@@ -128,12 +111,12 @@ def _dual(trial: Trial) -> str | None:
     return None
 
 
-def _exact(trial: Trial) -> str | None:
+def _exact(trial: HypothesisTrial) -> str | None:
     @functools.cache
     def on_null(design: Design, null: float) -> Points:
         return NullSurface(design, [null], design.region(), design.region()).points()
 
-    for design, (null, alternative) in itertools.product(trial.designs, trial.pvalues):
+    for design, (null, alternative) in itertools.product(trial.designs, trial.answers):
         decision = Decision.of(trial.test, design.estimand, null, alternative)
         if not len(points := on_null(design, null)):
             continue
@@ -146,12 +129,3 @@ def _exact(trial: Trial) -> str | None:
                     f"{size.max():.6f} at {at}, above {alpha}"
                 )
     return None
-
-
-CHECKS: dict[str, Callable[[Trial], str | None]] = {
-    "shapes": _shapes,
-    "warnings": _warnings,
-    "range": _range,
-    "dual": _dual,
-    "exact": _exact,
-}

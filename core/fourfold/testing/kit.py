@@ -1,7 +1,7 @@
 """Running the checks, and reporting how they came out."""
 
 import functools
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
 import attrs
@@ -11,9 +11,9 @@ from fourfold.choosing import calibration
 from fourfold.data import naming
 from fourfold.definitions import Estimand, HypothesisTest, Method
 from fourfold.errors import InputError, PluginError
-from fourfold.testing import hypothesis_checks, method_checks
-
-Trial = method_checks.Trial | hypothesis_checks.Trial
+from fourfold.testing.hypothesis_checks import HypothesisTrial
+from fourfold.testing.method_checks import MethodTrial
+from fourfold.testing.trial import Trial
 
 _SIZES, _SIZES_IF_SLOW = (1, 2, 3, 7, 12), (1, 2, 3, 6)
 
@@ -70,7 +70,7 @@ def check_method(
     {'passed'}
     """
     trial = _trial(method, estimand, sizes)
-    return _require(trial, list(_checks(trial)))
+    return _require(trial, list(trial.checks()))
 
 
 def check_test(
@@ -108,10 +108,10 @@ def parametrize_with_checks(
     cases = [
         pytest.param(
             functools.partial(_require, trial, [name]),
-            id=f"{trial.estimand.name}-{_name(trial)}-{name}",
+            id=f"{trial.estimand.name}-{trial.name}-{name}",
         )
         for trial in (_trial(method, None, sizes) for method in methods)
-        for name in _checks(trial)
+        for name in trial.checks()
     ]
     return pytest.mark.parametrize("check", cases)
 
@@ -124,48 +124,44 @@ def _estimand(subject: object, estimand: str | Estimand | None) -> Estimand:
     return registry.get_estimand(estimand)
 
 
-def _trial(subject: Any, estimand: str | Estimand | None, sizes: Iterable[Any] | None) -> Trial:
-    target, chosen = _estimand(subject, estimand), None if sizes is None else tuple(sizes)
+def _trial(
+    subject: Any, estimand: str | Estimand | None, sizes: Iterable[Any] | None
+) -> Trial[Any]:
+    def sizes_for(slow: bool) -> tuple[Any, ...]:
+        if sizes is not None:
+            return tuple(sizes)
+        return _SIZES_IF_SLOW if slow else _SIZES
+
+    target = _estimand(subject, estimand)
     if isinstance(subject, HypothesisTest):
         test = registry.get_procedure(HypothesisTest, subject, target)
-        usual = _SIZES_IF_SLOW if test.rejects else _SIZES
-        return hypothesis_checks.Trial(target, usual if chosen is None else chosen, None, test)
+        return HypothesisTrial(target, sizes_for(slow=bool(test.rejects)), None, test)
     method = registry.get_method(subject, target)
-    for name in method.departures:
-        if name not in method_checks.CHECKS:
+    trial = MethodTrial(target, sizes_for(method.slow), calibration.own_design(method), method)
+    for name in trial.departures:
+        if name not in trial.checks():
             where = f"check (in the departures of {method.name})"
-            raise naming.unknown(where, name, method_checks.CHECKS)
-    if chosen is None:
-        chosen = _SIZES_IF_SLOW if method.slow else _SIZES
-    return method_checks.Trial(target, chosen, calibration.own_design(method), method)
+            raise naming.unknown(where, name, trial.checks())
+    return trial
 
 
-def _checks(trial: Trial) -> Mapping[str, Callable[[Any], str | None]]:
-    return (method_checks if isinstance(trial, method_checks.Trial) else hypothesis_checks).CHECKS
-
-
-def _name(trial: Trial) -> str:
-    return trial.method.label if isinstance(trial, method_checks.Trial) else trial.test.name
-
-
-def _run(trial: Trial, name: str) -> CheckResult:
+def _run(trial: Trial[Any], name: str) -> CheckResult:
     if reason := trial.reason_to_skip(name):
         return CheckResult(name, "skipped", reason)
     try:
-        fault = _checks(trial)[name](trial)
+        fault = trial.checks()[name]()
     except PluginError as error:  # it runs on the whole batch, but not singly or swapped
         fault = str(error)
     if fault is None:
         return CheckResult(name, "passed")
-    if isinstance(trial, method_checks.Trial) and (declared := trial.method.departures.get(name)):
+    if declared := trial.departures.get(name):
         return CheckResult(name, "departs", f"{declared}: {fault}")
     return CheckResult(name, "failed", fault)
 
 
-def _require(trial: Trial, names: list[str]) -> list[CheckResult]:
+def _require(trial: Trial[Any], names: list[str]) -> list[CheckResult]:
     results = [_run(trial, name) for name in names]
     if faults := [f"{r.check}: {r.detail}" for r in results if r.status == "failed"]:
-        noun = "method" if isinstance(trial, method_checks.Trial) else "test"
-        heading = f"the {trial.estimand.name} {noun} {_name(trial)!r} fails"
+        heading = f"the {trial.estimand.name} {trial.noun} {trial.name!r} fails"
         raise ConformanceError("\n  ".join([heading, *faults]), results)
     return results

@@ -1,9 +1,8 @@
 """The checks of an interval method. Each returns None, or describes its smallest failure."""
 
 import functools
-import warnings
-from collections.abc import Callable
-from typing import Any, Literal
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import attrs
 import numpy as np
@@ -12,11 +11,10 @@ from fourfold.choosing.calibration import CalibratedMethod
 from fourfold.data import batches
 from fourfold.data.checks import Bools, Floats
 from fourfold.definitions import Method, calling, regions
-from fourfold.errors import FourfoldError
 from fourfold.evaluation.design import Design
 from fourfold.evaluation.limits import Limits
 from fourfold.proof import least as proof
-from fourfold.testing.samples import Sample
+from fourfold.testing.trial import Check, OnWarning, Trial, watching
 
 _LEVELS = (0.8, 0.95, 0.99)
 _USUAL = 0.95
@@ -25,37 +23,35 @@ _TOLERANCE = 1e-6
 
 
 @attrs.frozen(eq=False, slots=False)
-class Trial(Sample):
-    """A method, and its limits on the sample's outcomes."""
+class MethodTrial(Trial[dict[float, Floats]]):
+    """A method, and its limits at each level."""
 
+    noun = "method"
     method: Method
 
-    def run(
-        self, outcomes: Any, level: float, action: Literal["error", "ignore"] = "ignore"
-    ) -> Floats:
-        with warnings.catch_warnings(action=action), np.errstate(all="warn", under="ignore"):
+    @property
+    def name(self) -> str:
+        return self.method.label
+
+    @property
+    def departures(self) -> Mapping[str, str]:
+        return self.method.departures
+
+    def run(self, outcomes: Any, level: float, on_warning: OnWarning = "ignore") -> Floats:
+        with watching(on_warning):
             return calling.call_or_blame(self.method, outcomes, 1 - level, self.estimand.range)
 
-    def _attempt(self, action: Literal["error", "ignore"]) -> dict[float, Floats] | str:
-        outcomes = self.outcomes
-        try:
-            return {level: self.run(outcomes, level, action) for level in _LEVELS}
-        except FourfoldError as error:
-            return str(error)
+    def compute(self, on_warning: OnWarning) -> dict[float, Floats]:
+        return {level: self.run(self.outcomes, level, on_warning) for level in _LEVELS}
 
-    @functools.cached_property
-    def strict(self) -> dict[float, Floats] | str:
-        """The limits by level, or the first error or warning."""
-        return self._attempt("error")
-
-    @functools.cached_property
-    def lenient(self) -> dict[float, Floats] | str:
-        """The limits by level, or the first error."""
-        return self._attempt("ignore") if isinstance(self.strict, str) else self.strict
-
-    def limits(self, level: float) -> Floats:
-        assert not isinstance(self.lenient, str)
-        return self.lenient[level]
+    def checks(self) -> dict[str, Check]:
+        return super().checks() | {
+            "range": functools.partial(_range, self),
+            "repeatable": functools.partial(_repeatable, self),
+            "nesting": functools.partial(_nesting, self),
+            "symmetry": functools.partial(_symmetry, self),
+            "exact": functools.partial(_exact, self),
+        }
 
     def reason_to_skip(self, check: str) -> str | None:
         if check == "exact" and not self.method.exact:
@@ -64,9 +60,7 @@ class Trial(Sample):
             return "the estimand has no mirror image"
         if check == "symmetry" and isinstance(self.method, CalibratedMethod):
             return "it takes data from one design only"
-        if check != "shapes" and isinstance(self.lenient, str):
-            return "it does not run"
-        return None
+        return super().reason_to_skip(check)
 
     def differ(self, first: Floats, second: Floats) -> Bools:
         absolute = _TOLERANCE * (self.estimand.scale == "linear")
@@ -77,7 +71,7 @@ class Trial(Sample):
             return None
         i = int(np.argmax(bad))
         return (
-            f"{batches.describe(self.outcomes, i)} gives {_pair(self.limits(level), i)} "
+            f"{batches.describe(self.outcomes, i)} gives {_pair(self.answers[level], i)} "
             f"at level {level}, {what(i)}"
         )
 
@@ -86,17 +80,9 @@ def _pair(limits: Floats, i: int) -> str:
     return f"({limits[0, i]:.8g}, {limits[1, i]:.8g})"
 
 
-def _shapes(trial: Trial) -> str | None:
-    return trial.lenient if isinstance(trial.lenient, str) else None
-
-
-def _warnings(trial: Trial) -> str | None:
-    return trial.strict if isinstance(trial.strict, str) else None
-
-
-def _range(trial: Trial) -> str | None:
+def _range(trial: MethodTrial) -> str | None:
     low, high = trial.estimand.range
-    lower, upper = np.stack([trial.limits(level) for level in _LEVELS], axis=1)
+    lower, upper = np.stack([trial.answers[level] for level in _LEVELS], axis=1)
     bad = ~((low <= lower) & (lower <= upper) & (upper <= high) | np.isnan(lower) & np.isnan(upper))
     level = _LEVELS[int(np.argmax(bad[:, np.argmax(bad.any(axis=0))]))]
     return trial.first_fault(
@@ -104,8 +90,8 @@ def _range(trial: Trial) -> str | None:
     )
 
 
-def _repeatable(trial: Trial) -> str | None:
-    limits, again = trial.limits(_USUAL), trial.run(trial.outcomes, _USUAL)
+def _repeatable(trial: MethodTrial) -> str | None:
+    limits, again = trial.answers[_USUAL], trial.run(trial.outcomes, _USUAL)
     changed = ((limits != again) & ~(np.isnan(limits) & np.isnan(again))).any(axis=0)
     if fault := trial.first_fault(changed, _USUAL, lambda i: f"and then {_pair(again, i)}"):
         return fault
@@ -117,8 +103,8 @@ def _repeatable(trial: Trial) -> str | None:
     return trial.first_fault(changed, _USUAL, lambda i: f"in a batch, but {_pair(again, i)} alone")
 
 
-def _nesting(trial: Trial) -> str | None:
-    limits = np.stack([trial.limits(level) for level in _LEVELS])
+def _nesting(trial: MethodTrial) -> str | None:
+    limits = np.stack([trial.answers[level] for level in _LEVELS])
     inner, outer = limits[:-1], limits[1:]
     inward = np.stack([outer[:, 0] > inner[:, 0], outer[:, 1] < inner[:, 1]], axis=1)
     bad = np.logical_or.reduce(inward & trial.differ(inner, outer), axis=1)
@@ -130,18 +116,18 @@ def _nesting(trial: Trial) -> str | None:
     )
 
 
-def _symmetry(trial: Trial) -> str | None:
+def _symmetry(trial: MethodTrial) -> str | None:
     assert trial.estimand.mirror
     swapped = trial.run(batches.flatten(trial.outcomes.swapped()), _USUAL)
     with np.errstate(divide="ignore", invalid="ignore"):
         mirrored = trial.estimand.mirror(swapped[::-1] + 0.0)
-    bad = trial.differ(trial.limits(_USUAL), mirrored).any(axis=0)
+    bad = trial.differ(trial.answers[_USUAL], mirrored).any(axis=0)
     return trial.first_fault(
         bad, _USUAL, lambda i: f"but swapped it mirrors to {_pair(mirrored, i)}"
     )
 
 
-def _exact(trial: Trial) -> str | None:
+def _exact(trial: MethodTrial) -> str | None:
     for level in (_USUAL, _LEVELS[0]):
         for design in trial.designs:
             least, at = _least_coverage(Limits(trial.method, design, level), design)
@@ -167,14 +153,3 @@ def _least_coverage(limits: Limits, design: Design) -> tuple[float, dict[str, fl
     if found.coverage < floor:  # it fails, so find out how badly
         found = proof.least(limits, region, effort=2e-3)
     return min((found.coverage, found.at), on_lattice, key=lambda each: each[0])
-
-
-CHECKS: dict[str, Callable[[Trial], str | None]] = {
-    "shapes": _shapes,
-    "warnings": _warnings,
-    "range": _range,
-    "repeatable": _repeatable,
-    "nesting": _nesting,
-    "symmetry": _symmetry,
-    "exact": _exact,
-}

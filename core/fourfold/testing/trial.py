@@ -1,0 +1,81 @@
+"""What the checks of a method and of a test share: one run over the sample, and its judging."""
+
+import abc
+import contextlib
+import functools
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from typing import ClassVar, Generic, Literal, TypeVar
+
+import attrs
+import numpy as np
+
+from fourfold.errors import FourfoldError
+from fourfold.testing.samples import Sample
+
+Answers = TypeVar("Answers")
+OnWarning = Literal["error", "ignore"]
+# A check returns None, or describes its smallest failure.
+Check = Callable[[], str | None]
+
+
+@attrs.frozen(eq=False, slots=False)
+class Trial(Sample, abc.ABC, Generic[Answers]):
+    """A method or a test, and its answers on the sample's outcomes.
+
+    A subclass says how to get the answers, and adds the checks of its kind.
+    """
+
+    noun: ClassVar[str]
+
+    @property
+    @abc.abstractmethod
+    def name(self) -> str: ...
+
+    @property
+    def departures(self) -> Mapping[str, str]:
+        """The checks that it declares that it fails, each with the reason."""
+        return {}
+
+    @abc.abstractmethod
+    def compute(self, on_warning: OnWarning) -> Answers:
+        """Run it on every outcome."""
+
+    def checks(self) -> dict[str, Check]:
+        """The checks by name, in the order in which they are reported."""
+        return {"shapes": lambda: self._run.error, "warnings": lambda: self._run.warning}
+
+    def reason_to_skip(self, check: str) -> str | None:
+        return "it does not run" if check != "shapes" and self._run.error is not None else None
+
+    @property
+    def answers(self) -> Answers:
+        assert self._run.answers is not None, "checks are skipped if it does not run"
+        return self._run.answers
+
+    @functools.cached_property
+    def _run(self) -> "_Run[Answers]":
+        """Warnings are taken as errors first. If that fails, it is run again with them ignored."""
+        _ = self.outcomes  # unusable sizes are the caller's error, and must not be caught below
+        try:
+            return _Run(self.compute("error"))
+        except FourfoldError as error:
+            warning = str(error)
+        try:
+            return _Run(self.compute("ignore"), warning)
+        except FourfoldError as error:
+            return _Run(None, warning, str(error))
+
+
+@attrs.frozen
+class _Run(Generic[Answers]):
+    answers: Answers | None
+    warning: str | None = None
+    error: str | None = None
+
+
+@contextlib.contextmanager
+def watching(on_warning: OnWarning) -> Iterator[None]:
+    """Raise or ignore every warning, NumPy's too. Underflow is harmless, and always ignored."""
+    with warnings.catch_warnings(action=on_warning), np.errstate(all="warn", under="ignore"):
+        yield
