@@ -51,7 +51,7 @@ class HypothesisTrial(Trial[PValues]):
         for null, alternative in itertools.product(self.nulls, checks.ALTERNATIVES):
             try:
                 with watching(on_warning):
-                    _, pvalues = hypotheses.run(self.test, self.outcomes, null, alternative)
+                    _, pvalues, _ = hypotheses.run(self.test, self.outcomes, null, alternative)
             except InputError:
                 if alternative == "two-sided":
                     raise  # a test may refuse to be one-sided, but nothing else
