@@ -74,21 +74,27 @@ def warn_of_totals(
 
 def _equal_to_sums(columns: list[Floats]) -> Bools:
     """The rows that equal the sum of a run of two or more, just above or just below them."""
-    # One whole number stands for each row, and adds as the row does. Its overflow is harmless.
-    weights = np.random.default_rng(0).integers(2**63, size=len(columns), dtype=np.uint64) | 1
-    rows = sum(
-        w * np.rint(c * 1000).astype(np.uint64) for w, c in zip(weights, columns, strict=True)
-    )
+    # In whole thousandths, sums are exact even if an exposure has decimals.
+    rows = np.rint(np.column_stack(columns) * 1000).astype(np.int64)
+    filled = rows.any(axis=1)  # a row of zeros is no total, and does not lengthen a run
+    found = np.zeros(len(rows), bool)
+    found[filled] = _sums_run_above(rows[filled]) | _sums_run_above(rows[filled][::-1])[::-1]
+    return found
 
-    def after_run(rows: Ints) -> Bools:
-        before = np.cumsum(rows) - rows
-        sums, first = np.unique(before, return_index=True)
-        place = np.searchsorted(sums, before - rows).clip(max=len(sums) - 1)
-        # Rows of zeros do not make a run.
-        length = (filled := np.cumsum(rows != 0) - (rows != 0)) - filled[first[place]]
-        return (sums[place] == before - rows) & (length >= 2)
 
-    return after_run(np.asarray(rows)) | after_run(np.asarray(rows)[::-1])[::-1]
+def _sums_run_above(rows: Ints) -> Bools:
+    """Whether each row is the sum of two or more rows just above it.
+
+    Let above[i] be the sum of the rows before row i. Row i is the sum of rows j to i − 1 when
+    above[j] = above[i] − rows[i]. No entry is negative and no row is all zeros, so the total of
+    above[j] rises with j, and a binary search on it finds the only j that can fit. With one column
+    5, 1, 2, 3, `above` is 0, 5, 6, 8. The last row wants 8 − 3 = 5, so its run starts at j = 1.
+    """
+    above = np.cumsum(rows, axis=0) - rows
+    wanted = above - rows
+    start = np.searchsorted(above.sum(axis=1), wanted.sum(axis=1)).clip(max=len(rows) - 1)
+    length = np.arange(len(rows)) - start
+    return (above[start] == wanted).all(axis=1) & (length >= 2)
 
 
 def footers(sheet: Sheet) -> Bools:
