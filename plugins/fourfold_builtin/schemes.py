@@ -1,7 +1,17 @@
-"""Binomial sampling of one group or two; multinomial and case-control sampling of a table."""
+"""Binomial sampling of one group or two; multinomial and case-control sampling of a table.
 
+Each scheme is defined by its structure, and that is all that the summation uses. The first three
+also offer `outcomes` and `probability`, on which users build schemes of their own. The outcomes are
+read off the structure. The probability cannot be: a structure leads from counts to outcomes and
+not back, and it holds one design, whereas `probability` takes outcomes of any sizes.
+"""
+
+import functools
 import math
+from collections.abc import Callable
+from typing import Any
 
+import attrs
 import numpy as np
 import scipy
 
@@ -13,12 +23,22 @@ from fourfold_builtin.numerics.arrays import Floats
 _UNIT = (0.0, 1.0)
 
 
+def _outcomes(structure: Callable[[Any], ff.Product | ff.Mixture], n: Any) -> Any:
+    """A product's outcomes, with an axis for each factor; or a mixture's, as one flat batch."""
+
+    def grid(product: ff.Product) -> Any:
+        return product.outcomes(*np.ix_(*(np.arange(each.size or 0) for each in product.factors)))
+
+    whole = structure(n)
+    if isinstance(whole, ff.Product):
+        return grid(whole)
+    parts = [grid(whole.component(k)) for k in range(whole.choice.size or 0)]
+    fields = zip(*map(attrs.astuple, parts), strict=True)
+    return type(parts[0])(*(np.concatenate(field, axis=None) for field in fields))
+
+
 def _chance(x: Floats, n: Floats, p: Floats) -> Floats:
     return scipy.stats.binom.pmf(x, n, p)
-
-
-def _counts(n: int) -> ff.Count:
-    return ff.Count(np.arange(n + 1), n)
 
 
 def _count_probability(count: ff.Count, p: Floats) -> Floats:
@@ -35,10 +55,6 @@ def _one_group_points() -> dict[str, Floats]:
 
 def _one_group(n: int) -> ff.Product:
     return ff.Product((binomial.factor("p", n),), lambda x: ff.Count(x, n))
-
-
-def _tables(n: tuple[int, int]) -> ff.Table:
-    return ff.Table(np.arange(n[0] + 1)[:, None], n[0], np.arange(n[1] + 1), n[1])
 
 
 def _table_probability(table: ff.Table, p1: Floats, p2: Floats) -> Floats:
@@ -58,13 +74,6 @@ def _two_groups(n: tuple[int, int]) -> ff.Product:
     n1, n2 = n
     factors = binomial.factor("p1", n1), binomial.factor("p2", n2)
     return ff.Product(factors, lambda x1, x2: ff.Table(x1, n1, x2, n2))
-
-
-def _tables_of_total(n: int) -> ff.Table:
-    events = [np.indices((n1 + 1, n - n1 + 1)).reshape(2, -1) for n1 in range(n + 1)]
-    n1 = np.repeat(np.arange(n + 1), [each.shape[1] for each in events])
-    x1, x2 = np.concatenate(events, axis=1)
-    return ff.Table(x1, n1, x2, n - n1)
 
 
 def _multinomial_probability(table: ff.Table, p1: Floats, p2: Floats, share: Floats) -> Floats:
@@ -143,7 +152,7 @@ ALL = [
         data=ff.Table,
         parameters={"p1": _UNIT, "p2": _UNIT},
         groups=2,
-        outcomes=_tables,
+        outcomes=functools.partial(_outcomes, _two_groups),
         probability=_table_probability,
         size=_two_groups_size,
         default_points=_two_groups_points,
@@ -156,7 +165,7 @@ ALL = [
         summary="One sample of n, each subject falling in group 1 with chance share.",
         data=ff.Table,
         parameters={"p1": _UNIT, "p2": _UNIT, "share": _UNIT},
-        outcomes=_tables_of_total,
+        outcomes=functools.partial(_outcomes, _multinomial),
         probability=_multinomial_probability,
         size=_multinomial_size,
         default_points=_multinomial_points,
@@ -170,7 +179,7 @@ ALL = [
         summary="One group of fixed size n.",
         data=ff.Count,
         parameters={"p": _UNIT},
-        outcomes=_counts,
+        outcomes=functools.partial(_outcomes, _one_group),
         probability=_count_probability,
         size=_one_group_size,
         default_points=_one_group_points,
