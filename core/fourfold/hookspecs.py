@@ -1,4 +1,4 @@
-"""The four hooks that a plugin may implement. Each returns records."""
+"""The hooks that a plugin may implement. Each returns records."""
 
 from collections.abc import Iterable
 

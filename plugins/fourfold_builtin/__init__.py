@@ -1,28 +1,13 @@
 """fourfold's own estimands, schemes, methods and tests, as an ordinary plugin.
 
-Users reach them by name, through the registry; nothing in this package is public. Every `Method`
-and `HypothesisTest` in a module of `methods` is registered, so a new one needs only its file.
+Users reach them by name, through the registry. Every `Method` and `HypothesisTest` in a module of
+`methods` is registered, so a new one needs only its file.
+
+Nothing in this package is public. Its `numerics` and `records` are shared only among the bundled
+plugins, which are released with it. They may change in any release, so no other plugin should
+import them.
 """
 
-import fourfold as ff
-from fourfold_builtin import estimands, methods, records, schemes
+from fourfold_builtin import records
 
-
-@ff.hookimpl
-def fourfold_estimands() -> list[ff.Estimand]:
-    return estimands.ALL
-
-
-@ff.hookimpl
-def fourfold_schemes() -> list[ff.Scheme]:
-    return schemes.ALL
-
-
-@ff.hookimpl
-def fourfold_methods() -> list[ff.Method]:
-    return records.defined_in(methods, ff.Method)
-
-
-@ff.hookimpl
-def fourfold_tests() -> list[ff.HypothesisTest]:
-    return records.defined_in(methods, ff.HypothesisTest)
+globals().update(records.hooks(__name__))

@@ -1,14 +1,13 @@
 """Making and gathering the records of the bundled plugins."""
 
 import importlib
+import importlib.util
 import pkgutil
 from collections.abc import Callable, Mapping, Sequence
 from types import ModuleType
-from typing import Any, TypeVar
+from typing import Any
 
 import fourfold as ff
-
-_Record = TypeVar("_Record")
 
 _WHOLE_DESIGN = 2**20
 
@@ -16,7 +15,30 @@ _WHOLE_DESIGN = 2**20
 EXACT_INSTEAD = {"RD": "chan", "RR": "chan", "OR": "fisher"}
 
 
-def defined_in(package: ModuleType, kind: type[_Record]) -> list[_Record]:
+def hooks(package: str) -> dict[str, Callable[[], list[Any]]]:
+    """The hooks of a bundled package, by name, for it to put among its globals.
+
+    Its modules `estimands` and `schemes` list their records in `ALL`, and its methods and tests
+    are found in its subpackage `methods`. It may lack any of the three.
+    """
+    sources: dict[str, tuple[str, Callable[[ModuleType], list[Any]]]] = {
+        "fourfold_estimands": ("estimands", lambda module: module.ALL),
+        "fourfold_schemes": ("schemes", lambda module: module.ALL),
+        "fourfold_methods": ("methods", lambda module: _defined_in(module, ff.Method)),
+        "fourfold_tests": ("methods", lambda module: _defined_in(module, ff.HypothesisTest)),
+    }
+    return {
+        name: _hook(gather, importlib.import_module(f"{package}.{part}"))
+        for name, (part, gather) in sources.items()
+        if importlib.util.find_spec(f"{package}.{part}")
+    }
+
+
+def _hook(gather: Callable[[ModuleType], list[Any]], module: ModuleType) -> Callable[[], list[Any]]:
+    return ff.hookimpl(lambda: gather(module))
+
+
+def _defined_in(package: ModuleType, kind: type) -> list[Any]:
     """Every record of a kind that a module of the package holds, alone or in a list."""
     modules = (
         importlib.import_module(f"{package.__name__}.{found.name}")
