@@ -253,7 +253,7 @@ def _greatest(suffices: Callable[[float], bool], good: float, bad: float) -> flo
 
 def _is_from(flat: Any, design: Design) -> Bools:
     if design.size == math.inf:
-        sizes = np.reshape(design.ask("observed", flat), (np.size(design.n), -1))
+        sizes = np.reshape(design.size_of(flat), (np.size(design.n), -1))
         return np.equal(sizes.T, design.n).all(axis=1)
 
     def keys(batch: Any) -> Any:

@@ -14,7 +14,7 @@ from fourfold.evaluation.design import Design
 from fourfold.evaluation.limits import Limits
 from fourfold.summation import sums
 from fourfold.summation.blocks import blocks
-from fourfold.summation.space import rectangle
+from fourfold.summation.space import outcomes_of
 
 LONG = 3600.0
 # Up to this many outcomes, no method that is quick, or slow, is worth timing.
@@ -55,7 +55,7 @@ def _each(limits: Limits, points: Points) -> float:
     else:
         middle = points.take([len(points) // 2])
         block = max(blocks(structure, middle, np.array([1e-3])), key=lambda each: each.size)
-        outcomes = rectangle(block.product, block.rows, block.columns)
+        outcomes = outcomes_of(block.product, block.rows, block.columns)
     count = _SAMPLE_IF_SLOW if limits.method.slow else _SAMPLE
     start = max(batches.size(outcomes) - count, 0) // 2
     sample, began = batches.take(outcomes, slice(start, start + count)), time.perf_counter()

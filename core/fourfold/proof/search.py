@@ -211,7 +211,7 @@ class Search:
         if self.provable:
             for i, name in enumerate(self.free):
                 design = self.limits.design
-                ratio, extra = design.ask("slack", design.n, name, nodes.low[i], nodes.high[i])
+                ratio, extra = design.slack(name, nodes.low[i], nodes.high[i])
                 widened = ratio * miss + extra
                 loose[i], miss = loose[i] + widened - miss, widened
         else:

@@ -10,7 +10,7 @@ from fourfold.data import batches
 from fourfold.data.checks import Floats
 from fourfold.definitions.structure import Product
 from fourfold.summation.blocks import Block
-from fourfold.summation.space import Space, rectangle
+from fourfold.summation.space import Space, outcomes_of
 
 Rectangle = tuple[Product, range, range]
 
@@ -58,7 +58,7 @@ class Marks:
         return self._compute([(block.product, *strip) for strip in block.strips])
 
     def _compute(self, rectangles: list[Rectangle]) -> list[Floats]:
-        marks = self.function(batches.concatenate([rectangle(*each) for each in rectangles]))
+        marks = self.function(batches.concatenate([outcomes_of(*each) for each in rectangles]))
         shapes = [(len(marks), len(rows), len(columns)) for _, rows, columns in rectangles]
         ends = np.cumsum([rows * columns for _, rows, columns in shapes])[:-1]
         return list(map(np.reshape, np.split(marks, ends, axis=1), shapes))

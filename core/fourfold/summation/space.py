@@ -1,51 +1,54 @@
-"""A sample space: a scheme at one sample size."""
+"""A sample space: a scheme at one sample size, and the guarded calls of the scheme's functions."""
 
+import contextlib
 import functools
 import math
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
 
 from fourfold.data import batches, checks
+from fourfold.data.checks import Floats
 from fourfold.definitions import Scheme
 from fourfold.definitions.structure import Mixture, Product
 from fourfold.errors import FourfoldError, InputError, PluginError, TooLargeError
 
+# A flat batch of a scheme's data, and its `n`. Only the scheme's plugin knows these two types.
+Outcomes: TypeAlias = Any
+SampleSize: TypeAlias = Any
+
+# The most outcomes that are made all at once.
 MAX_HELD_OUTCOMES = 20_000_000
 
 
 @attrs.frozen(eq=False, slots=False)
 class Space:
+    """`n` is in the form that the scheme's functions take; see `sample_size`."""
+
     scheme: Scheme
-    n: Any
+    n: SampleSize
 
     def __str__(self) -> str:
         return describe(self.scheme.name, self.n)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), attrs.astuple(self, recurse=False)  # without what is cached
-
-    def ask(self, part: str, /, *arguments: Any, **keywords: Any) -> Any:
-        """Call one of the scheme's functions, and name the scheme if it fails."""
-        try:
-            return getattr(self.scheme, part)(*arguments, **keywords)
-        except FourfoldError:
-            raise
-        except MemoryError:
-            raise TooLargeError(f"{self} has too many outcomes for this machine's memory") from None
-        except Exception as error:
-            raise PluginError(f"{self}: {part}() raised {type(error).__name__}: {error}") from error
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), attrs.astuple(self, recurse=False)  # without the cached properties
 
     @functools.cached_property
     def structure(self) -> Product | Mixture | None:
-        return self.ask("structure", self.n) if self.scheme.structure else None
+        if self.scheme.structure is None:
+            return None
+        with self._blaming("structure"):
+            return self.scheme.structure(self.n)
 
     @functools.cached_property
     def size(self) -> float:
         """The number of outcomes, found without making them if the scheme allows."""
         if self.scheme.size:
-            return int(self.ask("size", self.n))
+            with self._blaming("size"):
+                return int(self.scheme.size(self.n))
         if isinstance(self.structure, Mixture) and self.structure.choice.size is None:
             return math.inf
         if self.structure:
@@ -54,21 +57,45 @@ class Space:
 
     @functools.cached_property
     def products(self) -> list[Product]:
+        """The structure's one product, or every component of its mixture."""
         if isinstance(mixture := self.structure, Mixture):
             return [mixture.component(k) for k in range(mixture.choice.size or 0)]
         return [self.structure] if isinstance(self.structure, Product) else []
 
     @functools.cached_property
-    def outcomes(self) -> Any:
-        """Every outcome, as a flat batch."""
+    def outcomes(self) -> Outcomes:
+        """Every outcome."""
         self.require_holdable()
         if self.scheme.outcomes:
-            return batches.flatten(self.ask("outcomes", self.n))
+            with self._blaming("outcomes"):
+                return batches.flatten(self.scheme.outcomes(self.n))
         whole = [
-            rectangle(product, *(range(factor.size or 0) for factor in product.factors))
+            outcomes_of(product, *(range(factor.size or 0) for factor in product.factors))
             for product in self.products
         ]
         return batches.concatenate(whole)
+
+    def probability(self, outcomes: Outcomes, columns: Mapping[str, Floats]) -> Floats:
+        """A row for each point and a column for each outcome. Each parameter comes as a column."""
+        assert self.scheme.probability
+        with self._blaming("probability"):
+            chance = np.asarray(self.scheme.probability(outcomes, **columns), float)
+        shape = len(next(iter(columns.values()))), batches.size(outcomes)
+        if chance.shape != shape:
+            raise PluginError(f"{self}: probability() has shape {chance.shape}, not {shape}")
+        return chance
+
+    def slack(self, name: str, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """The `ratio` and the `extra` of `Scheme.slack`, for one parameter."""
+        assert self.scheme.slack
+        with self._blaming("slack"):
+            return self.scheme.slack(self.n, name, low, high)
+
+    def size_of(self, outcomes: Outcomes) -> SampleSize:
+        """The `n` that each of these outcomes came from."""
+        assert self.scheme.observed
+        with self._blaming("observed"):
+            return self.scheme.observed(outcomes)
 
     def require_holdable(self) -> None:
         if (self.scheme.size or self.scheme.structure) and self.size > MAX_HELD_OUTCOMES:
@@ -76,24 +103,35 @@ class Space:
 
     @property
     def size_words(self) -> str:
+        if self.size == math.inf:
+            return f"{self} has infinitely many outcomes"
         if self.size > 1e18:
-            count = (
-                "infinitely many"
-                if self.size == math.inf
-                else f"over 1e{math.log10(self.size) // 1:.0f}"
-            )
-            return f"{self} has {count} outcomes"
+            return f"{self} has over 1e{math.log10(self.size) // 1:.0f} outcomes"
         return f"{self} has {self.size:,} outcomes"
 
+    @contextlib.contextmanager
+    def _blaming(self, function: str) -> Iterator[None]:
+        """Turn a failure in one of the scheme's functions into an error that names both."""
+        try:
+            yield
+        except FourfoldError:
+            raise
+        except MemoryError:
+            raise TooLargeError(f"{self} has too many outcomes for this machine's memory") from None
+        except Exception as error:
+            cause = f"{type(error).__name__}: {error}"
+            raise PluginError(f"{self}: {function}() raised {cause}") from error
 
-def describe(scheme: str, n: Any) -> str:
+
+def describe(scheme: str, n: SampleSize) -> str:
     return f"{scheme} sampling, n = {n}"
 
 
-def sample_size(scheme: Scheme, n: Any) -> Any:
+def sample_size(scheme: Scheme, n: object) -> SampleSize:
     """A user's `n`, checked and in the form that the scheme's functions take."""
     if scheme.design:
-        return Space(scheme, n).ask("design", n)
+        with Space(scheme, n)._blaming("design"):
+            return scheme.design(n)
     sizes = checks.as_counts("n", n)
     if sizes.shape not in {(), (scheme.groups,)}:
         wanted = "one number" if scheme.groups == 1 else f"one number or {scheme.groups}"
@@ -104,8 +142,8 @@ def sample_size(scheme: Scheme, n: Any) -> Any:
     return whole if scheme.groups > 1 else whole[0]
 
 
-def rectangle(product: Product, *counts: range) -> Any:
-    """The outcomes of a product over a range of each factor, as a flat batch.
+def outcomes_of(product: Product, *counts: range) -> Outcomes:
+    """The outcomes of a product over a range of each factor, with the last running fastest.
 
     A product of one factor takes the last range.
     """

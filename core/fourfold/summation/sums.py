@@ -106,11 +106,7 @@ def _sum_plainly(marks: Marks, points: Points, question: Question) -> Floats:
             step = SCATTERED_TABLE // batches.size(outcomes)
             for first in range(0, len(points), step):
                 some = points.take((slice(first, first + step), None))
-                chance = np.asarray(space.ask("probability", outcomes, **some.at), float)
-                if chance.shape != (shape := (len(some), batches.size(outcomes))):
-                    raise PluginError(
-                        f"{space}: probability() has shape {chance.shape}, not {shape}"
-                    )
+                chance = space.probability(outcomes, some.at)
                 each = (_plain_term(term, chance, some.truth) for term in terms)
                 sums[:, first : first + step] += [chance.sum(axis=1), *each]
                 advance(chance.size)

@@ -15,7 +15,7 @@ from fourfold.errors import InputError
 from fourfold.evaluation.design import Design
 from fourfold.summation import marks, sums
 from fourfold.summation.blocks import blocks
-from fourfold.summation.space import rectangle
+from fourfold.summation.space import outcomes_of
 
 _MAX_OUTCOMES = 5000
 
@@ -63,7 +63,7 @@ def _is_small(design: Design) -> bool:
 def _outcomes(design: Design) -> Any:
     if design.size < np.inf:
         return design.outcomes
-    return batches.concatenate([rectangle(*each) for each in _likely(design).values()])
+    return batches.concatenate([outcomes_of(*each) for each in _likely(design).values()])
 
 
 def _likely(design: Design) -> dict[int, marks.Rectangle]:
