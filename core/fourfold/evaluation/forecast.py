@@ -13,7 +13,7 @@ from fourfold.errors import FourfoldError
 from fourfold.evaluation.design import Design
 from fourfold.evaluation.limits import Limits
 from fourfold.summation import sums
-from fourfold.summation.blocks import blocks
+from fourfold.summation.blocks import cover
 from fourfold.summation.space import outcomes_of
 
 LONG = 3600.0
@@ -54,7 +54,7 @@ def _each(limits: Limits, points: Points) -> float:
         outcomes = limits.design.outcomes
     else:
         middle = points.take([len(points) // 2])
-        block = max(blocks(structure, middle, np.array([1e-3])), key=lambda each: each.size)
+        block = max(cover(structure, middle, np.array([1e-3])), key=lambda each: each.size)
         outcomes = outcomes_of(block.product, block.rows, block.columns)
     count = _SAMPLE_IF_SLOW if limits.method.slow else _SAMPLE
     start = max(batches.size(outcomes) - count, 0) // 2

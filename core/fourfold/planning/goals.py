@@ -25,7 +25,7 @@ from fourfold.evaluation.evaluate import as_scale
 from fourfold.evaluation.limits import Limits
 from fourfold.inference.hypotheses import Decision
 from fourfold.planning import power as powers
-from fourfold.summation import blocks
+from fourfold.summation import windows
 from fourfold.summation.marks import Marks
 
 
@@ -89,7 +89,9 @@ class PowerGoal:
 
         A tooth is about one count in units of its spread, and between teeth power rises smoothly.
         """
-        spreads = blocks.spreads(design.structure, self.points) if design.structure else np.zeros(1)
+        spreads = (
+            windows.spreads(design.structure, self.points) if design.structure else np.zeros(1)
+        )
         if not spreads.any():
             return math.inf
         return float(min(1.5 / max(spreads.min(), 0.1), 5 * (spreads.max() + 1) * share))

@@ -1,249 +1,119 @@
 """Which outcomes the points need, cut into pieces of bounded size.
 
-Each point needs a window of each factor's counts. A block is a rectangle of one product that some
-windows meet. It is cut into strips of rows, and each strip is narrowed to the columns that its
-own points need. No outcome lies in two strips.
+The outcomes of a product form a grid, with a row for each count of its first factor and a column
+for each count of its second. A point needs the rectangle in which its two windows cross. To bound
+the memory, the grid is cut into *blocks*, and those that no point needs are skipped. A block is
+cut again into *strips* of a few rows, and each strip keeps only the columns that its points need.
+
+Say that one point needs rows 0–2 and columns 0–2, and another rows 2–5 and columns 3–5. With
+strips of two rows, the block that holds both is covered so:
+
+    rows 0–1    # # # . . .     the first point
+    rows 2–3    # # # # # #     both
+    rows 4–5    . . . # # #     the second point
+
+Every outcome that a point needs lies in a strip, and no outcome lies in two. So a sum over the
+strips counts each once. A mixture is a product for each value of its choice, its *components*. Each
+gets blocks of its own, and a weight at each point: the probability of that choice.
 """
 
-import functools
 import itertools
 from collections.abc import Iterator
-from typing import Any
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 
 from fourfold.data.checks import Floats, Ints
-from fourfold.definitions.records import arguments
 from fourfold.definitions.regions import Points
-from fourfold.definitions.structure import Factor, Mixture, Product
+from fourfold.definitions.structure import Mixture, Product
+from fourfold.summation.windows import WindowFinder, Windows
 
-_BLOCK_SIDE = 1024
-_LONE_FACTOR_BLOCK = 4096
+# These affect only the time and the memory. A block has at most this many rows, and columns; or
+# the second number of columns, if it has one row.
+_BLOCK_SIDE, _LONE_FACTOR_BLOCK = 1024, 4096
 _STRIP_HEIGHT = 48
-# A count with fewer values than this gains nothing from a window.
-_SHORT = 24
+# About this many of the points are tried first, to refuse a huge job quickly.
+_TRIAL_POINTS = 256
 
 
-@attrs.define(eq=False)
-class Values:
-    """The parameter of each factor at some points. The components of a mixture share this work."""
-
-    points: Points
-    tail: Floats
-    known: dict[Any, tuple[Floats, Ints]] = attrs.Factory(dict)
-
-    def axis(self, factor: Factor | None, index: Ints | slice = slice(None)) -> "Axis":
-        tail = self.tail[index]
-        if factor is None:
-            return Axis.certain(len(tail))
-        if (parameter := factor.parameter) not in self.known:
-            if isinstance(parameter, str):
-                values = self.points.at[parameter]
-            else:
-                values = parameter(**{name: self.points.at[name] for name in arguments(parameter)})
-            self.known[parameter] = np.unique(values, return_inverse=True)
-        levels, codes = self.known[parameter]
-        codes, top = codes[index], np.inf if factor.size is None else factor.size - 1
-        if factor.window is None or top < _SHORT:
-            return Axis(factor, levels, codes, np.zeros(len(tail)), np.full(len(tail), float(top)))
-        if 2 * len(levels) < len(tail) and np.all(tail == tail[0]):  # as on a grid
-            first, last = (
-                end[codes] for end in factor.window(levels, np.full(len(levels), tail[0]))
-            )
-        else:
-            first, last = factor.window(levels[codes], tail)
-        return Axis(
-            factor, levels, codes, np.clip(np.floor(first), 0, top), np.clip(np.ceil(last), 0, top)
-        )
-
-
-@attrs.frozen(eq=False, slots=False)
-class Axis:
-    """A factor as some points see it: each point's parameter, as a place in `levels`, and window.
-
-    A product of one factor gets rows with no factor: a single count, which is certain.
-    """
-
-    factor: Factor | None
-    levels: Floats
-    codes: Ints
-    first: Floats
-    last: Floats
-
-    @classmethod
-    def certain(cls, count: int) -> "Axis":
-        return cls(None, np.zeros(1), np.zeros(count, np.intp), *np.zeros((2, count)))
-
-    def take(self, index: Ints | slice) -> "Axis":
-        if not isinstance(index, slice) and len(index) == len(self.codes):
-            return self
-        return Axis(
-            self.factor, self.levels, self.codes[index], self.first[index], self.last[index]
-        )
-
-    @functools.cached_property
-    def distinct(self) -> tuple[Floats, Ints]:
-        """The distinct values of the parameter, and the place of each point's."""
-        if len(self.levels) > 8 * len(self.codes):
-            used, places = np.unique(self.codes, return_inverse=True)
-            return self.levels[used], places
-        present = np.zeros(len(self.levels), bool)
-        present[self.codes] = True
-        return self.levels[present], (np.cumsum(present) - 1)[self.codes]
-
-    def below(self, count: Any, index: Ints) -> Floats:
-        """For these points, the probability of less than `count`."""
-        cumulative = self.factor and self.factor.cumulative
-        assert cumulative
-        count = np.broadcast_to(count, len(index))
-        found = 1.0 * (count > self.last[index])
-        inside = (self.first[index] < count) & (count <= self.last[index])
-        found[inside] = cumulative(count[inside] - 1.0, self.levels[self.codes[index[inside]]])
-        return found
-
-    def meeting(self, counts: range) -> Ints:
-        """The points whose windows meet these counts."""
-        return np.flatnonzero((self.first < counts.stop) & (self.last >= counts.start))
-
-    def hull(self, index: Ints, counts: range) -> range:
-        """The part of `counts` that these points' windows span."""
-        some = slice(None) if len(index) == len(self.codes) else index
-        start, stop = int(self.first[some].min()), int(self.last[some].max()) + 1
-        return range(max(start, counts.start), min(stop, counts.stop))
-
-    def pieces(self, length: int, within: range | None = None) -> Iterator[tuple[range, Ints]]:
-        """Runs of at most `length` counts that cover the windows, each with its points."""
-        start, end = (within.start, within.stop) if within else (0, int(self.last.max()) + 1)
-        while start < end and np.any(ahead := self.last >= start):
-            start = max(start, int(self.first.min(where=ahead, initial=np.inf)))
-            counts = range(start, min(start + length, end))
-            if not counts:
-                return
-            index = self.meeting(counts)
-            yield self.hull(index, counts), index
-            start = counts.stop
-
-    def table(self, counts: range) -> tuple[Floats, Ints]:
-        """Probabilities with a row per count and a column per distinct value of the parameter,
-        and each point's column."""
-        values, column = self.distinct
-        if self.factor is None:
-            return np.ones((1, 1)), column
-        k = np.arange(counts.start, counts.stop, dtype=float)[:, None]
-        if np.mean(self.last - self.first) > len(counts) / 6:
-            table = np.ascontiguousarray(self.factor.probability(k, values))
-            # Subnormal numbers are far too small to count, and halve the speed of a product.
-            return (np.where(table < 1e-305, 0, table) if len(k) > 256 else table), column
-        first, last = np.full(len(values), np.inf), np.zeros(len(values))
-        np.minimum.at(first, column, self.first)
-        np.maximum.at(last, column, self.last)
-        i, j = np.nonzero((first <= k) & (k <= last))
-        table = np.zeros((len(k), len(values)))
-        table[i, j] = self.factor.probability(k[i, 0], values[j])
-        return table, column
+class Strip(NamedTuple):
+    rows: range
+    columns: range
 
 
 @attrs.frozen(eq=False)
 class Block:
+    """`points` are the indexes of those that need it. `weight` and both windows are for them."""
+
     component: int
     product: Product
     points: Ints
     weight: Floats
-    row_axis: Axis
-    column_axis: Axis
+    row_windows: Windows
+    column_windows: Windows
     rows: range
     columns: range
-    strips: list[tuple[range, range]]
+    strips: list[Strip]
 
     @property
     def size(self) -> int:
         return sum(len(rows) * len(columns) for rows, columns in self.strips)
 
-    def simplified(self, marks: list[Floats]) -> tuple["Block", list[Floats]]:
-        """The block as one certain row, if the row makes no difference to its strips' marks."""
-        axis = self.row_axis
-        whole = self.rows.start <= axis.first.min() and axis.last.max() < self.rows.stop
-        if axis.factor is None or not whole:
-            return self, marks
-        row = np.zeros((len(marks[0]), 1, len(self.columns)))
-        start = self.columns.start
-        places = [slice(columns.start - start, columns.stop - start) for _, columns in self.strips]
-        for place, each in zip(places, marks, strict=True):
-            row[..., place] = each[:, :1]
-        # Comparing the bits makes NaN equal to itself.
-        same = (
-            each.view(np.int64) == row[..., at].view(np.int64)
-            for at, each in zip(places, marks, strict=True)
-        )
-        if not all(map(np.all, same)):
-            return self, marks
-        certain, strips = Axis.certain(len(self.points)), [(range(1), self.columns)]
-        return attrs.evolve(self, row_axis=certain, rows=range(1), strips=strips), [row]
 
-
-def blocks(structure: Product | Mixture, points: Points, tail: Floats) -> Iterator[Block]:
-    """The blocks that the points need, made one at a time. Points keep their order."""
-    values = Values(points, tail)
+def cover(structure: Product | Mixture, points: Points, tail: Floats) -> Iterator[Block]:
+    """The blocks that the points need, made one at a time. In each, points keep their order."""
+    finder, count = WindowFinder(points, tail), len(points)
     if isinstance(structure, Product):
-        yield from _product_blocks(
-            0, structure, values, np.arange(len(points)), np.ones(len(points))
-        )
+        yield from _cover_product(0, structure, finder, np.arange(count), np.ones(count))
         return
-    choice = values.axis(structure.choice)
+    choice = finder.windows(structure.choice)
     for (k,), index in choice.pieces(1):
-        levels, places = choice.take(index).distinct
+        levels, places = choice.take(index).used_levels
         weight = structure.choice.probability(np.array([float(k)]), levels)[places]
-        yield from _product_blocks(k, structure.component(k), values, index, weight)
+        yield from _cover_product(k, structure.component(k), finder, index, weight)
 
 
-def exceeds(structure: Product | Mixture, points: Points, tail: Floats, limit: int) -> bool:
-    """Whether the points need more outcomes than `limit`, found quickly if they need far more."""
-    if isinstance(structure, Product) and len(structure.factors) == 1:
-        axis = Values(points, tail).axis(structure.factors[0])
-        first, stop = np.sort(axis.first), np.sort(axis.last) + 1
-        return bool(np.sum(np.minimum(stop, np.append(first[1:], np.inf)) - first) > limit)
-    for step in sorted({len(points) // 256 + 1, 1}, reverse=True):  # a few points often suffice
-        some = blocks(structure, points.take(slice(None, None, step)), tail[::step])
-        if any(total > limit for total in itertools.accumulate(block.size for block in some)):
-            return True
-    return False
-
-
-def _product_blocks(
-    component: int, product: Product, values: Values, index: Ints, weight: Floats
+def _cover_product(
+    component: int, product: Product, finder: WindowFinder, index: Ints, weight: Floats
 ) -> Iterator[Block]:
-    row_factor, column_factor = (None, *product.factors)[-2:]
-    all_rows, all_columns = values.axis(row_factor, index), values.axis(column_factor, index)
+    """The blocks of one product, for the points in `index`: by rows, and then by columns."""
+    row_factor = product.factors[0] if len(product.factors) == 2 else None
+    all_rows = finder.windows(row_factor, index)
+    all_columns = finder.windows(product.factors[-1], index)
     width = _BLOCK_SIDE if row_factor else _LONE_FACTOR_BLOCK
     for rows, in_rows in all_rows.pieces(_BLOCK_SIDE):
         for columns, in_columns in all_columns.take(in_rows).pieces(width):
             inside = in_rows[in_columns]
-            row_axis, column_axis = all_rows.take(inside), all_columns.take(inside)
+            row_windows, column_windows = all_rows.take(inside), all_columns.take(inside)
             strips = [
-                (strip, column_axis.hull(active, columns))
-                for strip, active in row_axis.pieces(_STRIP_HEIGHT, rows)
+                Strip(some_rows, column_windows.span(its_points, columns))
+                for some_rows, its_points in row_windows.pieces(_STRIP_HEIGHT, rows)
             ]
             yield Block(
                 component=component,
                 product=product,
                 points=index[inside],
                 weight=weight[inside],
-                row_axis=row_axis,
-                column_axis=column_axis,
-                rows=range(strips[0][0].start, strips[-1][0].stop),
+                row_windows=row_windows,
+                column_windows=column_windows,
+                rows=range(strips[0].rows.start, strips[-1].rows.stop),
                 columns=columns,
                 strips=strips,
             )
 
 
-def spreads(structure: Product | Mixture, points: Points) -> Floats:
-    """Roughly the standard deviation of each count, at each point; 0 if it has no window."""
-    factors = structure.factors if isinstance(structure, Product) else [structure.choice]
-    axes = [Values(points, np.full(len(points), 1e-3)).axis(factor) for factor in factors]
-    windowed = [
-        factor.window is not None and (factor.size or np.inf) > _SHORT for factor in factors
-    ]
-    return np.array(
-        [(axis.last - axis.first) / 8 * has for axis, has in zip(axes, windowed, strict=True)]
-    )
+def exceeds(structure: Product | Mixture, points: Points, tail: Floats, limit: int) -> bool:
+    """Whether the points need more outcomes than `limit`, found quickly if they need far more."""
+    if isinstance(structure, Product) and len(structure.factors) == 1:
+        # The length of the windows' union. With starts and stops each in order, a window adds
+        # the counts from its start up to its stop or the next start, whichever comes first.
+        windows = WindowFinder(points, tail).windows(structure.factors[0])
+        starts, stops = np.sort(windows.first), np.sort(windows.last) + 1
+        return bool(np.sum(np.minimum(stops, np.append(starts[1:], np.inf)) - starts) > limit)
+
+    def every(step: int) -> bool:
+        blocks = cover(structure, points.take(slice(None, None, step)), tail[::step])
+        return any(total > limit for total in itertools.accumulate(each.size for each in blocks))
+
+    return (len(points) >= _TRIAL_POINTS and every(len(points) // _TRIAL_POINTS + 1)) or every(1)

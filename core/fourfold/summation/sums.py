@@ -18,10 +18,11 @@ from fourfold.definitions.progress import progress
 from fourfold.definitions.regions import Points
 from fourfold.definitions.structure import Mixture, Product
 from fourfold.errors import PluginError, TooLargeError
-from fourfold.summation.blocks import Block, Values, blocks, exceeds
+from fourfold.summation.blocks import Block, cover, exceeds
 from fourfold.summation.marks import Marks, area, hull
 from fourfold.summation.space import MAX_HELD_OUTCOMES, Space
-from fourfold.summation.terms import SCATTERED_TABLE, Question, Term, block_sums
+from fourfold.summation.terms import TABLE_SIZE, Question, Term, block_sums
+from fourfold.summation.windows import WindowFinder
 
 MAX_OUTCOMES = 100_000_000
 
@@ -64,7 +65,7 @@ def needed(space: Space, points: Points, tail: Any = TAIL, limit: int = MAX_OUTC
         return int(space.size)
     tail = np.broadcast_to(tail, len(points))
     _require_few(space, points, tail, limit)
-    return sum(block.size for block in blocks(space.structure, points, tail))
+    return sum(block.size for block in cover(space.structure, points, tail))
 
 
 def keep(marks: Marks, points: Points, limit: int, tail: Any = TAIL) -> int:
@@ -79,7 +80,7 @@ def keep(marks: Marks, points: Points, limit: int, tail: Any = TAIL) -> int:
         return int(space.size)
     if space.size > limit and exceeds(space.structure, points, tail, limit):
         return limit + 1
-    rectangles = hull(blocks(space.structure, points, tail))
+    rectangles = hull(cover(space.structure, points, tail))
     if area(rectangles) <= limit and not marks.has(rectangles):
         marks.keep(rectangles)
     return area(rectangles)
@@ -103,7 +104,7 @@ def _sum_plainly(marks: Marks, points: Points, question: Question) -> Floats:
         for start in range(0, size, _SMALL_SPACE):
             piece = slice(start, start + _SMALL_SPACE)
             outcomes, terms = batches.take(space.outcomes, piece), question(found[:, piece])
-            step = SCATTERED_TABLE // batches.size(outcomes)
+            step = TABLE_SIZE // batches.size(outcomes)
             for first in range(0, len(points), step):
                 some = points.take((slice(first, first + step), None))
                 chance = space.probability(outcomes, some.at)
@@ -173,7 +174,7 @@ def _sum_for_twins(
 ) -> Floats:
     mixture = marks.space.structure
     assert isinstance(mixture, Mixture)
-    choice = Values(points, tail).axis(mixture.choice)
+    choice = WindowFinder(points, tail).windows(mixture.choice)
     chances, place = choice.table(range(len(marks.space.products)))
     every = attrs.evolve(mixture, choice=attrs.evolve(mixture.choice, window=None))
     sums: Any = 0
@@ -195,16 +196,21 @@ def _each_block(
     precise: bool,
 ) -> Iterator[tuple[Block, Floats]]:
     """Each block with its unweighted sums, for points in order of truth."""
-    cover = blocks(structure, points, tail)
+    remaining = cover(structure, points, tail)
     # Blocks hold their points' windows, so only so many of them can be listed ahead.
-    ahead = list(itertools.islice(cover, _LISTED // len(points) + 1))
-    count = sum(block.size for block in itertools.chain(ahead, cover))
+    ahead = list(itertools.islice(remaining, _LISTED // len(points) + 1))
+    count = sum(block.size for block in itertools.chain(ahead, remaining))
     listed = count == sum(block.size for block in ahead)
     if not marks.kept and count <= _SMALL_SPACE:
-        rectangles = hull(ahead if listed else blocks(structure, points, tail))
+        rectangles = hull(ahead if listed else cover(structure, points, tail))
         if area(rectangles) <= min(_SMALL_SPACE, 2 * count):
             marks.keep(rectangles)
     with progress(count, "summing") as advance:
-        for block in ahead if listed else blocks(structure, points, tail):
-            yield block, block_sums(block, marks.of_strips(block), question, points, precise)
+        for block in ahead if listed else cover(structure, points, tail):
+            yield (
+                block,
+                block_sums(
+                    block, marks.of_strips(block), question, points.truth[block.points], precise
+                ),
+            )
             advance(block.size)

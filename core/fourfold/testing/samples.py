@@ -14,7 +14,7 @@ from fourfold.definitions import Estimand
 from fourfold.errors import InputError
 from fourfold.evaluation.design import Design
 from fourfold.summation import marks, sums
-from fourfold.summation.blocks import blocks
+from fourfold.summation.blocks import cover
 from fourfold.summation.space import outcomes_of
 
 _MAX_OUTCOMES = 5000
@@ -70,4 +70,4 @@ def _likely(design: Design) -> dict[int, marks.Rectangle]:
     """Of infinitely many outcomes, those that the default region needs."""
     assert design.structure
     points = design.lattice(design.region(), 3)
-    return marks.hull(blocks(design.structure, points, np.full(len(points), sums.TAIL)))
+    return marks.hull(cover(design.structure, points, np.full(len(points), sums.TAIL)))
