@@ -15,7 +15,7 @@ from fourfold.definitions.progress import progress
 from fourfold.definitions.regions import Region
 from fourfold.errors import InputError
 from fourfold.evaluation.design import DEFAULT_N, Design
-from fourfold.evaluation.limits import Limits
+from fourfold.evaluation.intervals import Intervals
 from fourfold.proof import least as proof
 from fourfold.proof import search
 
@@ -164,15 +164,15 @@ class _Tuned:
                 f"it is calibrated for {self.design}, which cannot give "
                 f"{batches.describe(data, int(np.argmax(foreign)))}"
             )
-        return self._limits(self.working_level(1 - alpha * self.sides / 2)).of(data)
+        return self._limits(self.working_level(1 - alpha * self.sides / 2)).limits(data)
 
     def working_level(self, level: float) -> float:
         if (key := round(level, 14)) not in self.found:
             self.found[key] = 1 - self._working_alpha(level)
         return self.found[key]
 
-    def _limits(self, level: float) -> Limits:
-        return Limits(self.method, self.design, level, self.alternative)
+    def _limits(self, level: float) -> Intervals:
+        return Intervals(self.method, self.design, level, self.alternative)
 
     def _shortfall(self, alpha: float, level: float) -> str | None:
         """What the coverage is at this working alpha, unless it is enough."""

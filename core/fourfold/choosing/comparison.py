@@ -21,17 +21,16 @@ from fourfold.errors import FourfoldError, InputError
 from fourfold.evaluation import forecast, results
 from fourfold.evaluation.design import DEFAULT_N, Design
 from fourfold.evaluation.evaluate import evaluation
-from fourfold.evaluation.limits import Limits, widths
+from fourfold.evaluation.intervals import Intervals, widths
 from fourfold.evaluation.results import Summary
-from fourfold.summation import sums
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from matplotlib.axes import Axes
 
-# The most limits, over all methods, that are kept from the ranking for the proofs.
-_MAX_KEPT = 30_000_000
+# The most limits, over all methods, that are held from the ranking for the proofs.
+_MAX_HELD = 30_000_000
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -170,17 +169,16 @@ def compare(
     scale = estimand.scale if all(map(math.isfinite, estimand.range)) else "bounded"
     forecast.warn_if_long(chosen, designs, points, level)
 
-    everyone = [Limits(method, d, level, alternative) for d in designs for method in chosen]
-    settings = points, scale, floor, region, _MAX_KEPT // len(everyone)
+    everyone = [Intervals(method, d, level, alternative) for d in designs for method in chosen]
+    settings = points, scale, floor, region, _MAX_HELD // len(everyone)
     tasks = [(each.method.label, (each, *settings)) for each in everyone]
-    passed: dict[str, list[tuple[Limits, ComparisonRow]]] = {}
+    passed: dict[str, list[tuple[Intervals, ComparisonRow]]] = {}
     errors = {}
-    for limits, found in zip(everyone, workers.run(_assess, tasks, executor), strict=True):
+    for task, found in zip(everyone, workers.run(_assess, tasks, executor), strict=True):
         if isinstance(found, FourfoldError):
-            errors[limits.method.label] = found
+            errors[task.method.label] = found
         else:
-            row, limits.marks.kept = found
-            passed.setdefault(row.method, []).append((limits, row))
+            passed.setdefault(task.method.label, []).append(found)
     if not passed:
         raise next(iter(errors.values()))
     for error in errors.values():
@@ -189,7 +187,7 @@ def compare(
     beyond = _open_side(points, estimand, alternative, scale)
     candidates = [_candidate(each, beyond) for name, each in passed.items() if name not in errors]
     verdict = recommendation.recommend(candidates, floor, region, _wider(scheme, region, within))
-    found_at = [pair for each in passed.values() for pair in each]
+    rows = [row for each in passed.values() for _, row in each]
     return Comparison(
         estimand=estimand.name,
         scheme=scheme.name,
@@ -201,7 +199,7 @@ def compare(
         rows=[
             row
             for design in designs
-            for row in sorted((r for limits, r in found_at if limits.design is design), key=_rank)
+            for row in sorted((row for row in rows if str(row.n) == str(design.n)), key=_rank)
         ],
         left_out=left_out,
         failed={name: str(error) for name, error in errors.items()},
@@ -245,22 +243,25 @@ def _choose(
 
 
 def _assess(
-    limits: Limits, points: Points, scale: str, floor: float, region: Region | None, room: int
-) -> tuple[ComparisonRow, Any] | FourfoldError:
-    """One method's row at one size, with its limits if a proof may need them."""
-    limits = attrs.evolve(limits)
+    intervals: Intervals, points: Points, scale: str, floor: float, region: Region | None, room: int
+) -> tuple[Intervals, ComparisonRow] | FourfoldError:
+    """One method's row at one size, with intervals that hold their limits if a proof may need them.
+
+    It may run in another process, so it changes nothing that it is given.
+    """
+    intervals = intervals.without_cache()
     try:
-        calling.require_sides(limits.method, limits.level, limits.alternative)
+        calling.require_sides(intervals.method, intervals.level, intervals.alternative)
         if region is not None:
-            sums.keep(limits.marks, limits.design.spanning(region), room)
-        summary = evaluation(limits, points, (len(points),), scale).summary()
+            intervals.cache.hold(intervals.design.spanning(region), room)
+        summary = evaluation(intervals, points, (len(points),), scale).summary()
     except FourfoldError as error:
         return error
     reaches = summary.min_coverage >= floor - results.ROUNDING
     row = ComparisonRow(
-        method=limits.method.label, n=limits.design.n, reaches_floor=reaches, **summary
+        method=intervals.method.label, n=intervals.design.n, reaches_floor=reaches, **summary
     )
-    return row, limits.marks.kept if reaches and region else {}
+    return intervals if reaches and region else intervals.without_cache(), row
 
 
 def _open_side(points: Points, estimand: Estimand, alternative: str, scale: str) -> float:
@@ -272,9 +273,9 @@ def _open_side(points: Points, estimand: Estimand, alternative: str, scale: str)
     return float(np.nan_to_num(widths(np.array(ends), scale).mean(), posinf=0))
 
 
-def _candidate(by_size: Sequence[tuple[Limits, ComparisonRow]], beyond: float) -> Candidate:
-    limits, rows = zip(*by_size, strict=True)
-    return Candidate(rows[0].method, limits, rows, sum(_width(row) - beyond for row in rows))
+def _candidate(by_size: Sequence[tuple[Intervals, ComparisonRow]], beyond: float) -> Candidate:
+    intervals, rows = zip(*by_size, strict=True)
+    return Candidate(rows[0].method, intervals, rows, sum(_width(row) - beyond for row in rows))
 
 
 def _wider(scheme: Scheme, region: Region | None, within: Any) -> Region | None:

@@ -10,7 +10,7 @@ from fourfold.definitions import Scheme, regions
 from fourfold.definitions.progress import progress
 from fourfold.definitions.regions import Region
 from fourfold.errors import FourfoldError, TooLargeError
-from fourfold.evaluation.limits import Limits
+from fourfold.evaluation.intervals import Intervals
 from fourfold.evaluation.results import ROUNDING, Summary
 from fourfold.proof import least as proof
 from fourfold.proof.nodes import Nodes
@@ -32,7 +32,7 @@ class Candidate:
     """One method, with its limits and its summary at each size."""
 
     name: str
-    limits: Sequence[Limits]
+    limits: Sequence[Intervals]
     summaries: Sequence[Summary]
     width: float
 
@@ -43,7 +43,7 @@ class Candidate:
     def is_as_narrow_as(self, other: "Candidate") -> bool:
         return self.width <= other.width + TIE * abs(other.width)
 
-    def covers(self, coverage: float, at: dict[str, float], limits: Limits) -> str:
+    def covers(self, coverage: float, at: dict[str, float], limits: Intervals) -> str:
         size = f" with n = {limits.design.n}" if len(self.limits) > 1 else ""
         return f"covers {coverage:.4f} at {regions.describe(regions.extent(at))}{size}"
 
@@ -115,7 +115,7 @@ class _Judge:
     wider: Region | None
     ranked: Sequence[Candidate]
     # For each method, and each of its sizes, the part of the region that is still in doubt.
-    doubts: dict[Limits, Nodes | None] = attrs.Factory(dict)
+    doubts: dict[Intervals, Nodes | None] = attrs.Factory(dict)
 
     def verdict(self, candidate: Candidate) -> tuple[str | None, bool]:
         """Why the method cannot be recommended, if it cannot; and whether the floor is proved."""
@@ -147,7 +147,7 @@ class _Judge:
     def _meets(self, coverage: float) -> bool:
         return coverage >= self.floor - ROUNDING
 
-    def _fault_outside(self, candidate: Candidate, limits: Limits) -> str | None:
+    def _fault_outside(self, candidate: Candidate, limits: Intervals) -> str | None:
         points, _ = limits.design.points(within=self.wider)
         coverage = limits.coverage(points)
         i = int(np.argmin(coverage))

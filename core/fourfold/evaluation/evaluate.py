@@ -12,7 +12,7 @@ from fourfold.definitions.regions import Points
 from fourfold.errors import InputError
 from fourfold.evaluation import forecast
 from fourfold.evaluation.design import DEFAULT_N, Design
-from fourfold.evaluation.limits import Limits
+from fourfold.evaluation.intervals import Intervals
 from fourfold.evaluation.results import Evaluation
 
 
@@ -73,8 +73,8 @@ def evaluate(
         raise InputError(f"only = {only!r:.40} must be a function of the outcomes")
     on_scale, (points, shape) = as_scale(scale, design.estimand), design.points(at, within)
     forecast.warn_if_long([method], [design], points, level)
-    limits = Limits(method, design, level, alternative, only)
-    return evaluation(limits, points, shape, on_scale, exclude=undefined == "exclude")
+    intervals = Intervals(method, design, level, alternative, only)
+    return evaluation(intervals, points, shape, on_scale, exclude=undefined == "exclude")
 
 
 def as_scale(scale: str | None, estimand: Estimand) -> str:
@@ -86,21 +86,26 @@ def as_scale(scale: str | None, estimand: Estimand) -> str:
 
 
 def evaluation(
-    limits: Limits, points: Points, shape: tuple[int, ...], scale: str, *, exclude: bool = False
+    intervals: Intervals,
+    points: Points,
+    shape: tuple[int, ...],
+    scale: str,
+    *,
+    exclude: bool = False,
 ) -> Evaluation:
     def shaped(arrays: Mapping[str, Floats]) -> dict[str, Any]:
         return {name: array.reshape(shape)[()] for name, array in arrays.items()}
 
     return Evaluation(
-        method=limits.method.label,
-        estimand=limits.design.estimand.name,
-        scheme=limits.design.scheme.name,
-        n=limits.design.n,
-        level=limits.level,
-        alternative=limits.alternative,
+        method=intervals.method.label,
+        estimand=intervals.design.estimand.name,
+        scheme=intervals.design.scheme.name,
+        n=intervals.design.n,
+        level=intervals.level,
+        alternative=intervals.alternative,
         scale=scale,
         conditional=exclude,
-        source=limits,
+        source=intervals,
         at=shaped(points.at),
-        **shaped({"truth": points.truth} | limits.fields(points, scale, exclude)),
+        **shaped({"truth": points.truth} | intervals.fields(points, scale, exclude)),
     )

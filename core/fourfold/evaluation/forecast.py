@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fourfold import summation
 from fourfold.data import batches, checks
 from fourfold.definitions import Method
 from fourfold.definitions.regions import Points
 from fourfold.errors import FourfoldError
 from fourfold.evaluation.design import Design
-from fourfold.evaluation.limits import Limits
-from fourfold.summation import sums
-from fourfold.summation.blocks import cover
+from fourfold.evaluation.intervals import Intervals
+from fourfold.summation import blocks
 from fourfold.summation.space import outcomes_of
 
 LONG = 3600.0
@@ -31,10 +31,10 @@ def warn_if_long(
         if design.scheme.structure is None and design.scheme.size is None:
             continue
         timed = [m for m in methods if design.size > (_FEW_IF_SLOW if _is_slow(m) else _FEW)]
-        count = sums.needed(design, points) if timed else 0
+        count = summation.outcomes_needed(design, points) if timed else 0
         for method in timed:
             if count > (_FEW_IF_SLOW if _is_slow(method) else _FEW):
-                seconds[method.label] += count * _each(Limits(method, design, level), points)
+                seconds[method.label] += count * _each(Intervals(method, design, level), points)
     if (total := sum(seconds.values())) > LONG:
         checks.warn(
             f"this may take about {total / 3600:,.0f} h, most of it for "
@@ -47,18 +47,18 @@ def _is_slow(method: Method) -> bool:
     return method.slow or method.slow_above is not None or not method.vectorized
 
 
-def _each(limits: Limits, points: Points) -> float:
+def _each(intervals: Intervals, points: Points) -> float:
     """Seconds for one outcome, from some that lie about the middle point."""
-    structure = limits.design.structure
+    structure = intervals.design.structure
     if structure is None:
-        outcomes = limits.design.outcomes
+        outcomes = intervals.design.outcomes
     else:
         middle = points.take([len(points) // 2])
-        block = max(cover(structure, middle, np.array([1e-3])), key=lambda each: each.size)
+        block = max(blocks.cover(structure, middle, np.array([1e-3])), key=lambda each: each.size)
         outcomes = outcomes_of(block.product, block.rows, block.columns)
-    count = _SAMPLE_IF_SLOW if limits.method.slow else _SAMPLE
+    count = _SAMPLE_IF_SLOW if intervals.method.slow else _SAMPLE
     start = max(batches.size(outcomes) - count, 0) // 2
     sample, began = batches.take(outcomes, slice(start, start + count)), time.perf_counter()
     with contextlib.suppress(FourfoldError):  # the work itself will report it
-        limits.of(sample)
+        intervals.limits(sample)
     return (time.perf_counter() - began) / batches.size(sample)

@@ -7,8 +7,7 @@ import numpy as np
 from fourfold.data.checks import Floats
 from fourfold.definitions import Estimand, regions
 from fourfold.definitions.regions import Region
-from fourfold.evaluation.limits import Limits
-from fourfold.summation import sums
+from fourfold.evaluation.intervals import Intervals
 
 # Limits this near, as a share of their size, count as one. Those that coincide in theory (one
 # interval ends where another starts) differ by less, and the sliver between them is no real gap.
@@ -31,13 +30,13 @@ def rounding(values: Floats, estimand: Estimand) -> Floats:
     return finite * (SAME * size + 2 * np.spacing(np.abs(values)) + least)
 
 
-def places(limits: Limits, ends: Iterable[float] = ()) -> tuple[Floats, Floats]:
+def places(limits: Intervals, ends: Iterable[float] = ()) -> tuple[Floats, Floats]:
     """For the limits that are kept, the last true value before each jump and the first after it.
 
-    Limits that count as one make one jump, and the values between them are passed over. That is
+    Intervals that count as one make one jump, and the values between them are passed over. That is
     never done across one of the `ends`, as a user who asks about an end gets those very limits.
     """
-    values = limits.marks.of_kept()
+    values = limits.cache.held_values()
     values = np.unique(values[np.isfinite(values)])
     if not len(values):
         return values, values
@@ -50,11 +49,11 @@ def places(limits: Limits, ends: Iterable[float] = ()) -> tuple[Floats, Floats]:
 
 
 def profile(
-    limits: Limits, region: Region, name: str, values: Floats, *, exclude: bool
+    limits: Intervals, region: Region, name: str, values: Floats, *, exclude: bool
 ) -> tuple[Floats, Floats] | None:
     """Coverage along the one free parameter: at `values`, and on both sides of every jump."""
     design, estimand = limits.design, limits.design.estimand
-    if sums.keep(limits.marks, design.spanning(region), _MAX_TO_DRAW) > _MAX_TO_DRAW:
+    if limits.cache.hold(design.spanning(region), _MAX_TO_DRAW) > _MAX_TO_DRAW:
         return None
     fixed = {other: np.asarray(low) for other, (low, _) in region.items()}
     if name in estimand.parameters:

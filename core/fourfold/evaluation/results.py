@@ -18,7 +18,7 @@ from fourfold.data import checks, result
 from fourfold.data.checks import Floats
 from fourfold.data.result import Fields, Result
 from fourfold.errors import InputError
-from fourfold.evaluation.limits import Limits
+from fourfold.evaluation.intervals import Intervals
 from fourfold.summation import space
 
 if TYPE_CHECKING:
@@ -148,7 +148,7 @@ class Evaluation(Result):
     width: Floats
     unbounded: Floats
     # For plots, which look between the points for jumps.
-    _source: Limits | None
+    _source: Intervals | None
 
     def summary(self) -> Summary:
         """Summarise over all the points.
@@ -237,7 +237,7 @@ class Evaluation(Result):
         # even if the method cannot be pickled here or found there.
         source = None
         with contextlib.suppress(Exception):
-            source = pickle.dumps(self._source and attrs.evolve(self._source))
+            source = pickle.dumps(self._source and self._source.without_cache())
         return _unpickled, (self._public_fields(), source)
 
     def _public_fields(self) -> dict[str, Any]:

@@ -8,7 +8,6 @@ value too, in which they have no interval and reject nothing.
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import attrs
 import numpy as np
@@ -17,20 +16,26 @@ import scipy
 from fourfold import registry
 from fourfold.data import checks
 from fourfold.data.checks import Bools, Floats
-from fourfold.definitions import Method, calling, regions
+from fourfold.definitions import HypothesisTest, Method, calling, regions
 from fourfold.definitions.regions import Points
 from fourfold.errors import FourfoldError, InputError
 from fourfold.evaluation.design import Design
 from fourfold.evaluation.evaluate import as_scale
-from fourfold.evaluation.limits import Limits
-from fourfold.inference.hypotheses import Decision
+from fourfold.evaluation.intervals import Intervals
+from fourfold.inference.hypotheses import Decision, TestLike
 from fourfold.planning import power as powers
-from fourfold.summation import windows
-from fourfold.summation.marks import Marks
+from fourfold.summation import OutcomeCache, Outcomes, windows
+
+# Generous factors for `PowerGoal.teeth`. Smaller ones could let a plan skip a size that meets its
+# target, and larger ones only cost time.
+_COUNTS_IN_A_TOOTH, _STEEPEST, _LEAST_SPREAD = 1.5, 5, 0.1
 
 
 @attrs.frozen(eq=False)
 class PowerGoal:
+    """A goal gives `values` at its points for a design, the `worst` of them, and by how much that
+    beats the target: its `surplus`, which is negative if it falls short."""
+
     decision: Decision
     points: Points
     alpha: float
@@ -56,17 +61,18 @@ class PowerGoal:
         return self.decision.name
 
     def values(self, design: Design, tail: float) -> Floats:
-        marks = powers.rejections(self.decision, design, self.alpha)
-        return powers.chance(marks, self.points, tail)
+        cache = powers.rejections(self.decision, design, self.alpha)
+        return powers.chance(cache, self.points, tail)
 
     def sound(self, design: Design, tail: float) -> Floats:
-        def rejects(flat: Any) -> Floats:
+        def rejects(flat: Outcomes) -> Floats:
             rejected = self.decision.rejects(flat, self.alpha) & ~self._degenerate(flat)
             return rejected[None].astype(float)
 
-        return powers.chance(Marks(design, rejects), self.points, tail)
+        return powers.chance(OutcomeCache(design, rejects), self.points, tail)
 
-    def _degenerate(self, flat: Any) -> Bools:
+    def _degenerate(self, flat: Outcomes) -> Bools:
+        """A test shows a standard error of 0 as an infinite statistic."""
         procedure = self.decision.procedure
         if isinstance(procedure, Method):
             return _no_error(
@@ -87,19 +93,25 @@ class PowerGoal:
     def teeth(self, design: Design, share: float) -> float:
         """How far power can stray between two sizes that are `share` apart.
 
-        A tooth is about one count in units of its spread, and between teeth power rises smoothly.
+        The answer is on the scale of `surplus`. Power falls when a critical value moves by one
+        count, which is 1/σ on that scale for a count with the standard deviation σ. And as the size
+        changes by a share s, a count's mean and its critical value move by about σ²·s, which is σ·s
+        on that scale. So power strays by no more than the lesser of the two.
         """
         spreads = (
             windows.spreads(design.structure, self.points) if design.structure else np.zeros(1)
         )
         if not spreads.any():
             return math.inf
-        return float(min(1.5 / max(spreads.min(), 0.1), 5 * (spreads.max() + 1) * share))
+        whole_tooth = _COUNTS_IN_A_TOOTH / max(spreads.min(), _LEAST_SPREAD)
+        return float(min(whole_tooth, _STEEPEST * (spreads.max() + 1) * share))
 
 
 @attrs.frozen(eq=False)
 class WidthGoal:
-    limits: Limits
+    """As `PowerGoal`, for the expected width. That falls smoothly, so it has no teeth."""
+
+    intervals: Intervals
     points: Points
     scale: str
     target: float
@@ -107,7 +119,7 @@ class WidthGoal:
     @classmethod
     def of(
         cls,
-        method: Any,
+        method: TestLike,
         design: Design,
         points: Points,
         level: float,
@@ -115,10 +127,10 @@ class WidthGoal:
         scale: str | None,
         target: object,
     ) -> WidthGoal:
-        method, width = (
-            registry.get_method(method, design.estimand),
-            checks.as_number("width", target),
-        )
+        if isinstance(method, HypothesisTest):
+            raise InputError(f"a width is of an interval, and {method.name!r} is a test")
+        method = registry.get_method(method, design.estimand)
+        width = checks.as_number("width", target)
         if not 0 < width < math.inf:
             raise InputError(f"width = {width:g} must be a finite number above 0")
         if alternative != "two-sided":
@@ -131,24 +143,26 @@ class WidthGoal:
                 f"at {regions.describe_point(points.at, int(np.argmax(zero)))} the true "
                 f"{design.estimand.name} has no log, so no size gives that width; use another scale"
             )
-        return cls(Limits(method, design, level), points, scale, width)
+        return cls(Intervals(method, design, level), points, scale, width)
 
     @property
     def name(self) -> str:
-        return self.limits.method.label
+        return self.intervals.method.label
 
     def values(self, design: Design, tail: float) -> Floats:
-        return self._widths(attrs.evolve(self.limits, design=design))
+        return self._widths(attrs.evolve(self.intervals, design=design))
 
     def sound(self, design: Design, tail: float) -> Floats:
-        def has_error(flat: Any) -> Bools:
-            return ~_no_error(self.limits.method, flat, self.limits.level, design.estimand.range)
+        def has_error(flat: Outcomes) -> Bools:
+            return ~_no_error(
+                self.intervals.method, flat, self.intervals.level, design.estimand.range
+            )
 
-        return self._widths(attrs.evolve(self.limits, design=design, only=has_error))
+        return self._widths(attrs.evolve(self.intervals, design=design, only=has_error))
 
-    def _widths(self, limits: Limits) -> Floats:
+    def _widths(self, intervals: Intervals) -> Floats:
         """Infinite if most intervals are, or are missing, as the other few would then mislead."""
-        found = limits.fields(self.points, self.scale)
+        found = intervals.fields(self.points, self.scale)
         return np.where(found["unbounded"] + found["undefined"] < 0.5, found["width"], np.inf)
 
     def worst(self, values: Floats) -> float:
@@ -161,7 +175,7 @@ class WidthGoal:
         return 0
 
 
-def _no_error(method: Method, flat: Any, level: float, ends: tuple[float, float]) -> Bools:
+def _no_error(method: Method, flat: Outcomes, level: float, ends: tuple[float, float]) -> Bools:
     """Where the interval has no width, or only that of a continuity correction.
 
     A method does not show its standard error, but if that is 0 the limits are the same at every

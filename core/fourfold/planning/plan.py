@@ -21,7 +21,7 @@ from fourfold.inference.hypotheses import Alternative, Decision, Null, TestLike
 from fourfold.planning import power as powers
 from fourfold.planning.goals import PowerGoal, WidthGoal
 from fourfold.planning.growth import EXPOSURE_RATIO, Growth
-from fourfold.summation import sums
+from fourfold.summation import TAIL, error_bound, sums
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -163,7 +163,7 @@ def plan(
         growth = attrs.evolve(growth, first_exposure=_first_exposure(goal, growth))
     scan = _Scan(goal, growth)
     first, stable = scan.run()
-    value = goal.worst(goal.values(growth.design(first), sums.TAIL))
+    value = goal.worst(goal.values(growth.design(first), TAIL))
     sizes = [size for size in sorted(scan.values) if size <= growth.size(scan.steps[-1])]
     return Plan(
         test=goal.name,
@@ -227,8 +227,8 @@ class _Scan:
     def _judge(self, size: float) -> None:
         goal, design = self.goal, self.growth.design(size)
         values = goal.values(design, tail := _ROUGH)
-        if abs(goal.worst(values) - goal.target) < sums.SIDES * _ROUGH:
-            values = goal.values(design, tail := sums.TAIL)
+        if abs(goal.worst(values) - goal.target) < error_bound(_ROUGH):
+            values = goal.values(design, tail := TAIL)
         self.values[size] = goal.worst(values)
         if size < self.sound_from and goal.surplus(self.values[size]) >= 0:
             sound = goal.sound(design, tail)
@@ -285,7 +285,9 @@ class _Scan:
         for _ in range(_MOST_STRIDES):
             size = self.growth.size(k)
             try:
-                sums.needed(self.growth.design(size), self.goal.points, _ROUGH, MAX_OUTCOMES)
+                sums.outcomes_needed(
+                    self.growth.design(size), self.goal.points, _ROUGH, MAX_OUTCOMES
+                )
             except TooLargeError:
                 if not tried:
                     raise

@@ -1,4 +1,8 @@
-"""power(): the exact chance that a test rejects."""
+"""power(): the exact chance that a test rejects.
+
+Each outcome gets the value 1 if the test rejects and 0 if not, and power is the mean of that value.
+The type I error is the same mean at points of the null, which `null_search` supplies.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from fourfold import summation
 from fourfold.data import checks, result
 from fourfold.data.checks import Floats
 from fourfold.data.result import Result
@@ -20,15 +25,18 @@ from fourfold.errors import TooLargeError
 from fourfold.evaluation.design import DEFAULT_N, Design
 from fourfold.inference.hypotheses import Alternative, Decision, Null, TestLike
 from fourfold.planning.null_search import NullSurface, joined
-from fourfold.summation import sums
-from fourfold.summation.marks import Marks
-from fourfold.summation.terms import Term
+from fourfold.summation import OutcomeCache, Term
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # The type I error is sought over the whole null if that needs no more outcomes than this.
 MAX_NULL_OUTCOMES = 10_000_000
+# The most verdicts that are held between sums. It affects only the time.
+_MAX_HELD = 2**20
+# A parameter with no bound is searched within the first factor of the values asked for, or within
+# the second if the null is not there. They can change the type I error that is found.
+_NEARBY, _FAR = 4, 2**20
 # A sum leaves out no more than this share of alpha, so that a tiny chance keeps its digits.
 _TAIL_OF_ALPHA = 1e-10
 
@@ -107,14 +115,14 @@ def power(
     decision = Decision.of(test, design.estimand, null, alternative)
     alpha = as_alpha(alpha)
     points, shape = points_for(design, at, within)
-    marks = rejections(decision, design, alpha)
-    tail = float(np.clip(_TAIL_OF_ALPHA * alpha, 1e-300, sums.TAIL))
+    cache = rejections(decision, design, alpha)
+    tail = float(np.clip(_TAIL_OF_ALPHA * alpha, 1e-300, summation.TAIL))
     surface, on_null = _null_surface(design, decision, points)
     # A test may rank all the outcomes to judge any, so it is asked only once if possible.
-    sums.keep(marks, joined([points, on_null]), 2**20, tail)
-    chances, errors = chance(marks, points, tail), np.zeros(0)
+    cache.hold(joined([points, on_null]), _MAX_HELD, tail)
+    chances, errors = chance(cache, points, tail), np.zeros(0)
     if len(on_null):
-        on_null, errors = surface.climb(on_null, lambda some: chance(marks, some, tail))
+        on_null, errors = surface.climb(on_null, lambda some: chance(cache, some, tail))
     # A test's own hypothesis, such as that the strata share an effect, holds at every point.
     hypothesis = getattr(decision.procedure, "hypothesis", None)
     holds = decision.null_holds(points.truth) | (hypothesis is not None)
@@ -144,6 +152,8 @@ def points_for(
 ) -> tuple[Points, tuple[int, ...]]:
     """As `Design.points`, but a true value may be infinite: unlike coverage, power needs none."""
 
+    # The points are checked against a truth that is cut to finite values, and then get the real
+    # one.
     @functools.wraps(design.estimand.truth)
     def bounded(**parameters: Floats) -> Floats:
         return np.clip(design.estimand.truth(**parameters), -1, 1)
@@ -160,12 +170,13 @@ def as_alpha(alpha: object) -> float:
     return value
 
 
-def rejections(decision: Decision, design: Design, alpha: float) -> Marks:
-    return Marks(design, lambda flat: decision.rejects(flat, alpha)[None].astype(float))
+def rejections(decision: Decision, design: Design, alpha: float) -> OutcomeCache:
+    """Its one value is 1 where the test rejects, and 0 elsewhere."""
+    return OutcomeCache(design, lambda flat: decision.rejects(flat, alpha)[None].astype(float))
 
 
-def chance(marks: Marks, points: Points, tail: float = sums.TAIL) -> Floats:
-    (found,) = sums.total(marks, points, lambda rejected: [Term("mean", rejected[0])], tail)
+def chance(cache: OutcomeCache, points: Points, tail: float = summation.TAIL) -> Floats:
+    (found,) = summation.total(cache, points, lambda rejected: [Term("mean", rejected[0])], tail)
     return np.clip(found, 0, 1)
 
 
@@ -174,12 +185,12 @@ def _null_surface(design: Design, decision: Decision, asked: Points) -> tuple[Nu
     for. There are no points if even those need too many outcomes."""
     nulls = [null for null, _ in decision.parts]
     near = regions.extent(asked.at)
-    whole, far = (_bounded(design, near, factor) for factor in (4, 2**20))
+    whole, far = _bounded(design, near, _NEARBY), _bounded(design, near, _FAR)
     for region, reach in (whole, whole), (near, whole), (near, far):
         surface = NullSurface(design, nulls, region, reach)
         if len(found := surface.points()):
             with contextlib.suppress(TooLargeError):
-                sums.needed(design, found, limit=MAX_NULL_OUTCOMES)
+                summation.outcomes_needed(design, found, limit=MAX_NULL_OUTCOMES)
                 return surface, found
     return surface, found.take([])
 

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
+from fourfold.data.checks import Floats
 from fourfold.definitions.progress import progress
 from fourfold.definitions.regions import Region
-from fourfold.evaluation.limits import Limits, overlap
+from fourfold.evaluation.intervals import Intervals
 from fourfold.proof.nodes import Nodes
 from fourfold.proof.search import FINALISTS, Least, Search, keep
+from fourfold.summation import OutcomeCache
 
 # Work is the number of sums, each times about the number of its terms.
 PROOF_WORK, SEARCH_WORK = 4e9, 2e8
@@ -19,7 +21,7 @@ _SHARED_GAP = 1e-3
 
 
 def least(
-    limits: Limits,
+    limits: Intervals,
     region: Region,
     *,
     floor: float | None = None,
@@ -61,7 +63,7 @@ def least(
     return search.result(max(settled, unsettled))
 
 
-def in_doubt(several: Sequence[Limits], region: Region, floor: float) -> Nodes | None:
+def in_doubt(several: Sequence[Intervals], region: Region, floor: float) -> Nodes | None:
     """What is left of the region once the floor is proved, where it can be, for all at once.
 
     In large samples methods nearly agree, so the overlap of their intervals mostly covers too.
@@ -72,7 +74,8 @@ def in_doubt(several: Sequence[Limits], region: Region, floor: float) -> Nodes |
     for limits in several:
         keep(limits, region)
     # Only boxes are split, as the jumps differ from method to method.
-    search = attrs.evolve(search, limits=overlap(several), before=np.zeros(0), after=np.zeros(0))
+    overlaps = OutcomeCache.combined([each.cache for each in several], _overlap)
+    search = attrs.evolve(search, cache=overlaps, before=np.zeros(0), after=np.zeros(0))
     allowed, left = PROOF_WORK / search.cost, []
     waiting, at_once = search.first_nodes(64), _CORNERS_AT_ONCE // search.corners.shape[1]
     with progress(allowed, "proving the floor") as advance:
@@ -90,3 +93,7 @@ def in_doubt(several: Sequence[Limits], region: Region, floor: float) -> Nodes |
             left.append(nodes.take(~hopeful))
             waiting = Nodes.joined(waiting, search.children(nodes.take(hopeful)))
     return Nodes.joined(waiting, *left)
+
+
+def _overlap(first: Floats, second: Floats) -> Floats:
+    return np.array([np.maximum(first[0], second[0]), np.minimum(first[1], second[1])])

@@ -20,9 +20,9 @@ from fourfold.definitions import Scheme, regions
 from fourfold.definitions.regions import Points, Region
 from fourfold.errors import InputError, TooLargeError
 from fourfold.evaluation import jumps
-from fourfold.evaluation.limits import Limits
+from fourfold.evaluation.intervals import Intervals
 from fourfold.proof.nodes import Nodes
-from fourfold.summation import sums
+from fourfold.summation import TAIL, OutcomeCache, error_bound, sums
 from fourfold.summation.terms import Term
 
 MAX_OUTCOMES = 5_000_000
@@ -42,13 +42,13 @@ class Least:
     bound: float | None
 
 
-def keep(limits: Limits, region: Region) -> int:
+def keep(limits: Intervals, region: Region) -> int:
     """Keep the limits of the outcomes that the region needs, and count them."""
     design = limits.design
     spanning = design.spanning(region)
     if not len(spanning):
         raise InputError(f"no point with {regions.describe(region)} is possible")
-    if (count := sums.keep(limits.marks, spanning, MAX_OUTCOMES)) > MAX_OUTCOMES:
+    if (count := limits.cache.hold(spanning, MAX_OUTCOMES)) > MAX_OUTCOMES:
         raise TooLargeError(
             f"{design.size_words}, and this region needs more of them than the limit for a "
             f"worst case, {MAX_OUTCOMES:,}; narrow the region"
@@ -68,7 +68,8 @@ def usual_gap(region: Region, level: float = 0.95) -> float:
 
 @attrs.define(eq=False)
 class Search:
-    limits: Limits
+    limits: Intervals
+    cache: OutcomeCache
     region: Region
     free: list[str]
     floor: float | None
@@ -82,10 +83,12 @@ class Search:
     worst_at: dict[str, float] = attrs.Factory(dict)
 
     @classmethod
-    def of(cls, limits: Limits, region: Region, floor: float | None, gap: float | None) -> "Search":
+    def of(
+        cls, limits: Intervals, region: Region, floor: float | None, gap: float | None
+    ) -> "Search":
         design = limits.design
         free = [name for name, (low, high) in region.items() if low < high]
-        count, parts = keep(limits, region), len(limits.marks.kept)
+        count, parts = keep(limits, region), limits.cache.components_held
         terms = parts * (40 + min(math.sqrt(count / parts), 300)) if design.structure else count
         corners = np.array(list(itertools.product([False, True], repeat=len(free))), bool).T
         gap = gap or usual_gap(region, limits.level)
@@ -96,7 +99,16 @@ class Search:
         )
         before, after = jumps.places(limits, ends)
         search = cls(
-            limits, region, free, floor, gap, before, after, corners, terms * 2 ** len(free)
+            limits,
+            limits.cache,
+            region,
+            free,
+            floor,
+            gap,
+            before,
+            after,
+            corners,
+            terms * 2 ** len(free),
         )
         # No halving ever reaches the region's own corners, where coverage may stand alone.
         if len(outermost := outermost.take(np.isfinite(outermost.truth))):
@@ -109,7 +121,7 @@ class Search:
 
     @property
     def tail(self) -> float:
-        return max(self.gap / 100, sums.TAIL)
+        return max(self.gap / 100, TAIL)
 
     @property
     def enough(self) -> float:
@@ -183,7 +195,7 @@ class Search:
         sides, attained = np.full((2, *truth.shape), np.nan), np.zeros(len(witnesses))
         for side, key, question in (0, nodes.start, _too_high), (1, nodes.stop, _too_low):
             keys = np.append(np.broadcast_to(key, truth.shape)[possible], witnesses.truth)
-            (found,) = sums.total(self.limits.marks, Points(at, keys), question, self.tail)
+            (found,) = sums.total(self.cache, Points(at, keys), question, self.tail)
             sides[side][possible], more = np.split(found, [possible.sum()])
             attained += more
         self._note(attained, witnesses)
@@ -198,7 +210,7 @@ class Search:
         return self._with_bounds(nodes, sides, last - first)
 
     def _with_bounds(self, nodes: Nodes, sides: Floats, jump_count: Ints) -> Nodes:
-        miss = np.fmax.reduce(sides.sum(axis=0)) + 2 * sums.SIDES * self.tail
+        miss = np.fmax.reduce(sides.sum(axis=0)) + 2 * error_bound(self.tail)
         if not self.free:
             return attrs.evolve(nodes, miss=np.zeros(len(nodes)))
         # For each parameter: how much the two chances change along it, and its slack.
@@ -256,7 +268,7 @@ class Search:
             self.worst_at = {name: float(values[i]) for name, values in points.at.items()}
 
     def refine(self, nodes: Nodes) -> None:
-        slack = 2 * sums.SIDES * self.tail + 1e-13
+        slack = 2 * error_bound(self.tail) + 1e-13
         for _ in range(_FINAL_ROUNDS if self.provable else _FINAL_ROUNDS // 4):
             nodes = nodes.take(nodes.miss > self.worst_miss + slack)
             if not len(nodes):

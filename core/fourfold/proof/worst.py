@@ -12,7 +12,7 @@ from fourfold.data.result import Result
 from fourfold.definitions import Estimand, Scheme, calling, regions
 from fourfold.evaluation import forecast
 from fourfold.evaluation.design import DEFAULT_N, Design
-from fourfold.evaluation.limits import Limits
+from fourfold.evaluation.intervals import Intervals
 from fourfold.proof import least as proof
 
 
@@ -79,7 +79,7 @@ def worst_case(
     region = design.region(within)
     if method.slow and len(spanning := design.spanning(region)):
         forecast.warn_if_long([method], [design], spanning, level)
-    found = proof.least(Limits(method, design, level, alternative), region)
+    found = proof.least(Intervals(method, design, level, alternative), region)
     return WorstCase(
         method=method.label,
         estimand=design.estimand.name,

@@ -12,7 +12,7 @@ from fourfold.data import batches
 from fourfold.data.checks import Bools, Floats
 from fourfold.definitions import Method, calling, regions
 from fourfold.evaluation.design import Design
-from fourfold.evaluation.limits import Limits
+from fourfold.evaluation.intervals import Intervals
 from fourfold.proof import least as proof
 from fourfold.testing.trial import Check, OnWarning, Trial, watching
 
@@ -130,14 +130,14 @@ def _symmetry(trial: MethodTrial) -> str | None:
 def _exact(trial: MethodTrial) -> str | None:
     for level in (_USUAL, _LEVELS[0]):
         for design in trial.designs:
-            least, at = _least_coverage(Limits(trial.method, design, level), design)
+            least, at = _least_coverage(Intervals(trial.method, design, level), design)
             if least < level - _TOLERANCE:
                 point = ", ".join(f"{name} = {value:.8g}" for name, value in at.items())
                 return f"under {design} it covers {least:.6f} at {point}, short of {level}"
     return None
 
 
-def _least_coverage(limits: Limits, design: Design) -> tuple[float, dict[str, float]]:
+def _least_coverage(limits: Intervals, design: Design) -> tuple[float, dict[str, float]]:
     """A proof takes limits that differ by rounding as one, so round values are tried as well.
 
     Limits tie with such values, and one that is rounded inward leaves that single value out.

@@ -13,8 +13,7 @@ from fourfold.data import batches
 from fourfold.definitions import Estimand
 from fourfold.errors import InputError
 from fourfold.evaluation.design import Design
-from fourfold.summation import marks, sums
-from fourfold.summation.blocks import cover
+from fourfold.summation import TAIL, blocks, cache
 from fourfold.summation.space import outcomes_of
 
 _MAX_OUTCOMES = 5000
@@ -57,7 +56,10 @@ class Sample:
 def _is_small(design: Design) -> bool:
     if design.size < np.inf:
         return design.size <= _MAX_OUTCOMES
-    return marks.area(_likely(design)) <= _MAX_OUTCOMES
+    return (
+        sum(len(rows) * len(columns) for _, rows, columns in _likely(design).values())
+        <= _MAX_OUTCOMES
+    )
 
 
 def _outcomes(design: Design) -> Any:
@@ -66,8 +68,8 @@ def _outcomes(design: Design) -> Any:
     return batches.concatenate([outcomes_of(*each) for each in _likely(design).values()])
 
 
-def _likely(design: Design) -> dict[int, marks.Rectangle]:
+def _likely(design: Design) -> dict[int, cache.Rectangle]:
     """Of infinitely many outcomes, those that the default region needs."""
     assert design.structure
     points = design.lattice(design.region(), 3)
-    return marks.hull(cover(design.structure, points, np.full(len(points), sums.TAIL)))
+    return cache.enclosing(blocks.cover(design.structure, points, np.full(len(points), TAIL)))

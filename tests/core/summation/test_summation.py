@@ -55,7 +55,7 @@ def test_fast_and_general_paths_agree(job, in_small_pieces):
     sizes = {"_BLOCK_SIDE": 50, "_LONE_FACTOR_BLOCK": 300, "_STRIP_HEIGHT": 17}
     with (
         mock.patch.dict(vars(blocks), sizes if in_small_pieces else {}),
-        mock.patch.dict(vars(sums), {"_SMALL_SPACE": 1} if in_small_pieces else {}),
+        mock.patch.dict(vars(sums), {"_FEW_OUTCOMES": 1} if in_small_pieces else {}),
     ):
         fast = ff.evaluate(method, estimand, scheme, **settings)
     for name in FIELDS:

@@ -1,0 +1,150 @@
+"""One method's intervals on the outcomes of a design, and what they sum to at each point.
+
+Every outcome is of one of three kinds: it has no interval, one of infinite width, or one of finite
+width. One sum gives the probability of each kind, the mean of the finite widths, and the chances
+that the interval lies wholly below or wholly above the truth. Coverage is then the chance of having
+an interval, less those two misses.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fourfold import summation
+from fourfold.data import batches
+from fourfold.data.checks import Bools, Floats
+from fourfold.definitions import Method, calling
+from fourfold.definitions.regions import Points
+from fourfold.errors import InputError
+from fourfold.evaluation.design import Design
+from fourfold.summation import OutcomeCache, Outcomes, Term
+
+# A figure that is conditional on an event this rare is summed again, with errors that are small
+# beside the event. A higher value costs time, and a lower one digits.
+_RARE = 1e-2
+_LEAST_TAIL = 1e-300
+
+
+class _Sums(NamedTuple):
+    """In the order of `_terms`. `width` is probability times width, over the finite widths."""
+
+    undefined: Floats
+    unbounded: Floats
+    finite: Floats
+    width: Floats
+    too_low: Floats
+    too_high: Floats
+
+
+@attrs.frozen(eq=False, slots=False)
+class Intervals:
+    """The intervals that a method gives under a design. Outcomes that fail `only` have none."""
+
+    method: Method
+    design: Design
+    level: float
+    alternative: str = "two-sided"
+    only: Callable[[Outcomes], ArrayLike] | None = None
+
+    @functools.cached_property
+    def cache(self) -> OutcomeCache:
+        """Its values are the lower and the upper limit."""
+        # The function is a copy's, so that no cycle of references keeps the limits in memory.
+        return OutcomeCache(self.design, self.without_cache().limits)
+
+    def without_cache(self) -> "Intervals":
+        return attrs.evolve(self)
+
+    def limits(self, outcomes: Outcomes) -> Floats:
+        """A row of lower and a row of upper limits, both NaN where there is no interval."""
+        settings = self.level, self.alternative, self.design.estimand.range
+        if self.only is None:
+            return calling.bounds(self.method, outcomes, *settings)
+        passing = _passing(self.only, outcomes)
+        limits = np.full((2, len(passing)), np.nan)
+        limits[:, passing] = calling.bounds(self.method, batches.take(outcomes, passing), *settings)
+        return limits
+
+    def coverage(self, points: Points, *, exclude: bool = False) -> Floats:
+        return self.fields(points, None, exclude)["coverage"]
+
+    def fields(self, points: Points, scale: str | None, exclude: bool = False) -> dict[str, Floats]:
+        """The fields of an `Evaluation`. With no `scale`, every interval counts as of no width.
+
+        With `exclude`, coverage and the misses are conditional on having an interval.
+        """
+        rows = summation.total(self.cache, points, functools.partial(_terms, scale, True))
+        if self.design.structure and (scale or exclude):
+            rows = self._with_rare_events_refined(rows, points, scale, exclude)
+        sums = _Sums(*np.maximum(rows, 0))
+        defined = sums.finite + sums.unbounded
+        with np.errstate(invalid="ignore", divide="ignore"):
+            given = np.where(defined > 0, defined, np.nan) if exclude else 1
+            chances = {
+                "coverage": (defined - sums.too_low - sums.too_high) / given,
+                "too_low": sums.too_low / given,
+                "too_high": sums.too_high / given,
+                "undefined": sums.undefined,
+                "unbounded": sums.unbounded,
+            }
+            width = np.where(sums.finite > 0, sums.width / sums.finite, np.nan)
+        return {name: np.clip(chance, 0, 1) for name, chance in chances.items()} | {"width": width}
+
+    def _with_rare_events_refined(
+        self, rows: Floats, points: Points, scale: str | None, exclude: bool
+    ) -> Floats:
+        """Sum again where a figure is divided by a small probability, with a tail to match it."""
+        sums = _Sums(*rows)
+        rare = sums.finite < _RARE
+        if self.design.size > summation.MAX_SUMMED_OUTCOMES:  # it cannot be searched whole
+            rare &= sums.finite > 0
+        if not rare.any():
+            return rows
+        # The misses need it only if they are conditional, on an event that is itself rare.
+        misses = exclude and bool(np.any((sums.finite + sums.unbounded)[rare] < _RARE))
+        question = functools.partial(_terms, scale, misses)
+        tail = np.maximum(summation.TAIL * sums.finite[rare], _LEAST_TAIL)
+        again = summation.total(self.cache, points.take(rare), question, tail, precise=True)
+        refined = rows.copy()
+        refined[: len(again), rare] = again
+        return refined
+
+
+def _terms(scale: str | None, misses: bool, limits: Floats) -> list[Term]:
+    """The terms of `_Sums`; the last two only with `misses`."""
+    undefined = np.isnan(limits[0])
+    width = widths(limits, scale) if scale else np.where(undefined, np.nan, 0)
+    finite = np.isfinite(width)
+    means = [undefined, ~finite & ~undefined, finite, np.where(finite, width, 0)]
+    terms = [Term("mean", np.asarray(values, float)) for values in means]
+    return [*terms, Term("below", limits[1]), Term("above", limits[0])] if misses else terms
+
+
+def widths(limits: Floats, scale: str) -> Floats:
+    """NaN where there is no interval."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        if scale == "log":
+            lower, upper = np.log(np.maximum(limits, 0))
+        elif scale == "bounded":
+            lower, upper = np.where(np.isinf(limits), np.sign(limits), limits / (1 + abs(limits)))
+        else:
+            lower, upper = limits
+        return np.where(limits[0] == limits[1], 0, upper - lower)
+
+
+def _passing(only: Callable[[Outcomes], ArrayLike], outcomes: Outcomes) -> Bools:
+    """Call a user's predicate, and check what it returns."""
+    try:
+        passing = np.asarray(only(batches.take(outcomes)))
+    except Exception as error:
+        raise InputError(f"only raised {type(error).__name__}: {error}") from error
+    if passing.dtype != bool or passing.shape not in {(), (batches.size(outcomes),)}:
+        raise InputError(
+            f"only must return True or False for each outcome, not {passing.dtype} of shape "
+            f"{passing.shape}"
+        )
+    return np.broadcast_to(passing, batches.size(outcomes))

@@ -1,0 +1,152 @@
+"""The values that a function gives to the outcomes of a space, computed when they are needed.
+
+A method's limits are often dearer than the sum that uses them, and a proof sums the same limits
+thousands of times. So the cache can hold them: one rectangle of outcomes for each component of the
+space. A request that lies inside that rectangle is served from it, and any other is computed and
+not held. What is held therefore changes the time of a sum, and never its answer.
+"""
+
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fourfold.data import batches
+from fourfold.data.checks import Floats
+from fourfold.definitions.regions import Points
+from fourfold.definitions.structure import Product
+from fourfold.summation import blocks
+from fourfold.summation.blocks import Block
+from fourfold.summation.space import Outcomes, Space, outcomes_of
+from fourfold.summation.windows import TAIL
+
+
+class Rectangle(NamedTuple):
+    product: Product
+    rows: range
+    columns: range
+
+
+class _Held(NamedTuple):
+    rows: range
+    columns: range
+    values: Floats  # by kind of value, row and column
+
+    def holds(self, rows: range, columns: range) -> bool:
+        return _is_within(rows, self.rows) and _is_within(columns, self.columns)
+
+    def part(self, rows: range, columns: range) -> Floats:
+        top, left = rows.start - self.rows.start, columns.start - self.columns.start
+        return self.values[:, top : top + len(rows), left : left + len(columns)]
+
+
+class OutcomeCache:
+    """`function` takes a flat batch of outcomes, and returns a row for each kind of value."""
+
+    def __init__(self, space: Space, function: Callable[[Outcomes], Floats]) -> None:
+        self._space, self._function = space, function
+        # By component. A space with no structure is one component of one row.
+        self._held: dict[int, _Held] = {}
+
+    @classmethod
+    def combined(
+        cls, caches: Sequence["OutcomeCache"], combine: Callable[[Floats, Floats], Floats]
+    ) -> "OutcomeCache":
+        """A cache of the values that `combine` makes of these caches', two at a time.
+
+        It starts with the rectangles that they all hold, so those are not computed again.
+        """
+
+        def function(outcomes: Outcomes) -> Floats:
+            return functools.reduce(combine, (each._function(outcomes) for each in caches))
+
+        made = cls(caches[0].space, function)
+        for component, (rows, columns, _) in caches[0]._held.items():
+            held = [each._held.get(component) for each in caches]
+            if all(each and each.holds(rows, columns) for each in held):
+                parts = (each.part(rows, columns) for each in held if each)
+                made._held[component] = _Held(rows, columns, functools.reduce(combine, parts))
+        return made
+
+    @property
+    def space(self) -> Space:
+        return self._space
+
+    @property
+    def components_held(self) -> int:
+        return len(self._held)
+
+    def hold(self, points: Points, limit: int, tail: float = TAIL) -> int:
+        """Hold the rectangles that these points span, if they have at most `limit` outcomes.
+
+        Return how many outcomes they have, or some number above the limit.
+        """
+        structure, tails = self.space.structure, np.full(len(points), tail)
+        if structure is None:
+            if self.space.size <= limit:
+                self.all_values()
+            return int(self.space.size)
+        if self.space.size > limit and blocks.exceeds(structure, points, tails, limit):
+            return limit + 1
+        return self.hold_blocks(blocks.cover(structure, points, tails), limit)
+
+    def hold_blocks(self, some: Iterable[Block], limit: int) -> int:
+        """The same for some blocks. The function gets all their outcomes in one call, as many a
+        method shares work between the outcomes that it sees together."""
+        rectangles = enclosing(some)
+        area = sum(len(rows) * len(columns) for _, rows, columns in rectangles.values())
+        is_held = (
+            component in self._held and self._held[component].holds(rows, columns)
+            for component, (_, rows, columns) in rectangles.items()
+        )
+        if area <= limit and not all(is_held):
+            found = self._compute(list(rectangles.values()))
+            for (component, each), values in zip(rectangles.items(), found, strict=True):
+                self._held[component] = _Held(each.rows, each.columns, values)
+        return area
+
+    def all_values(self) -> Floats:
+        """For a space with no structure, the values of every outcome. They are always held."""
+        if not self._held:
+            values = self._function(self.space.outcomes)
+            self._held[0] = _Held(range(1), range(values.shape[1]), values[:, None])
+        return self._held[0].values[:, 0]
+
+    def held_values(self) -> Floats:
+        """All that is held, with a row for each kind of value."""
+        return np.hstack(
+            [each.values.reshape(len(each.values), -1) for each in self._held.values()]
+        )
+
+    def strip_values(self, block: Block) -> list[Floats]:
+        """For each strip of a block, its values by kind, row and column."""
+        held = self._held.get(block.component)
+        if held and all(held.holds(*strip) for strip in block.strips):
+            return [held.part(*strip) for strip in block.strips]
+        return self._compute([Rectangle(block.product, *strip) for strip in block.strips])
+
+    def _compute(self, rectangles: list[Rectangle]) -> list[Floats]:
+        values = self._function(batches.concatenate([outcomes_of(*each) for each in rectangles]))
+        shapes = [(len(values), len(rows), len(columns)) for _, rows, columns in rectangles]
+        ends = np.cumsum([rows * columns for _, rows, columns in shapes])[:-1]
+        return list(map(np.reshape, np.split(values, ends, axis=1), shapes))
+
+
+def enclosing(some: Iterable[Block]) -> dict[int, Rectangle]:
+    """For each component, the least rectangle that encloses its blocks."""
+    found: dict[int, Rectangle] = {}
+    for block in some:
+        rows, columns = block.rows, block.columns
+        if so_far := found.get(block.component):
+            rows, columns = _span(so_far.rows, rows), _span(so_far.columns, columns)
+        found[block.component] = Rectangle(block.product, rows, columns)
+    return found
+
+
+def _span(first: range, second: range) -> range:
+    return range(min(first.start, second.start), max(first.stop, second.stop))
+
+
+def _is_within(inner: range, outer: range) -> bool:
+    return outer.start <= inner.start and inner.stop <= outer.stop
