@@ -1,4 +1,9 @@
-"""calibrate(): a method run at the level that makes it keep its promise for one design."""
+"""calibrate(): a method run at the level that makes it keep its promise for one design.
+
+The method is run at a *working* alpha in place of the nominal one. A smaller alpha gives wider
+intervals, and so more coverage. We step down until an alpha suffices, and then bisect for the
+greatest that does. For a minimum, each try asks the proof whether coverage is above the level.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -16,8 +21,9 @@ from fourfold.definitions.regions import Region
 from fourfold.errors import InputError
 from fourfold.evaluation.design import DEFAULT_N, Design
 from fourfold.evaluation.intervals import Intervals
-from fourfold.proof import least as proof
 from fourfold.proof import search
+from fourfold.proof.nodes import Domain
+from fourfold.summation import Outcomes
 
 # The working alpha is sought on the log scale, between these values and to this precision.
 _LEAST_ALPHA, _GREATEST_ALPHA = 1e-12, 0.999
@@ -26,6 +32,9 @@ _PRECISION = 1e-5
 _ROOM = 2e-4
 # After a search finds a shortfall, alpha is lowered in proportion, and at least by this factor.
 _LEAST_STEP = 0.98
+# A working alpha that falls short is divided by this, until one suffices. Each try gets this share
+# of a worst case's work; less could settle on a higher level than is needed.
+_STEP_DOWN, _EFFORT = 4, 0.1
 # A limit this near an end of the range, as a share of it, is a few roundings away.
 _HAIR = 1e-13
 # Where no level works everywhere, this share of each parameter's range is given up at each end.
@@ -116,7 +125,7 @@ def calibrate(
             f"no level makes {method.label!r} cover everywhere, so it is calibrated only for "
             f"{regions.describe(span)}; give within= to choose the region"
         )
-    proved = target == "min" and search.is_provable(design.scheme, tuned.region)
+    proved = target == "min" and Domain(design, tuned.region).is_provable
     unproved = ""
     if target == "min" and not proved:
         unproved = " It is not proved: a search found no lower coverage, but one could exist."
@@ -158,47 +167,47 @@ class _Tuned:
     def sides(self) -> int:
         return 2 if self.alternative == "two-sided" else 1
 
-    def __call__(self, data: Any, alpha: float) -> Floats:
+    def __call__(self, data: Outcomes, alpha: float) -> Floats:
         if np.any(foreign := ~_is_from(data, self.design)):
             raise InputError(
                 f"it is calibrated for {self.design}, which cannot give "
                 f"{batches.describe(data, int(np.argmax(foreign)))}"
             )
-        return self._limits(self.working_level(1 - alpha * self.sides / 2)).limits(data)
+        return self._intervals(self.working_level(1 - alpha * self.sides / 2)).limits(data)
 
     def working_level(self, level: float) -> float:
         if (key := round(level, 14)) not in self.found:
             self.found[key] = 1 - self._working_alpha(level)
         return self.found[key]
 
-    def _limits(self, level: float) -> Intervals:
+    def _intervals(self, level: float) -> Intervals:
         return Intervals(self.method, self.design, level, self.alternative)
 
     def _shortfall(self, alpha: float, level: float) -> str | None:
         """What the coverage is at this working alpha, unless it is enough."""
-        limits = self._limits(1 - alpha)
+        intervals = self._intervals(1 - alpha)
         if self.target == "mean":
-            mean = limits.coverage(self.design.points(within=self.within)[0]).mean()
+            mean = intervals.coverage(self.design.points(within=self.within)[0]).mean()
             return None if mean >= level else f"{mean:.4f}"
         room = _ROOM * (1 - level)
-        found = proof.least(limits, self.region, floor=level, gap=room, effort=0.1)
+        found = search.least_coverage(intervals, self.region, floor=level, gap=room, effort=_EFFORT)
         if (found.coverage - room if found.bound is None else found.bound) >= level:
             return None
         return f"{found.coverage:.4f} at {regions.describe(regions.extent(found.at))}"
 
     def _working_alpha(self, level: float) -> float:
-        # Step down from the nominal alpha. A method that is not nested may fail again further on.
+        """The greatest alpha that suffices. A method that is not nested may fail at a lower one."""
         good, bad = 1 - level, _GREATEST_ALPHA * self.sides / 2
         while shortfall := self._shortfall(good, level):
             if good <= _LEAST_ALPHA:
                 raise self._out_of_reach(level, f"even at 1 − {good:g} it covers {shortfall}")
-            good, bad = max(good / 4, _LEAST_ALPHA), good
+            good, bad = max(good / _STEP_DOWN, _LEAST_ALPHA), good
         alpha = _greatest(lambda alpha: not self._shortfall(alpha, level), good, bad)
         if self.target == "mean":
             return alpha
         if self._reaches_an_end_by_rounding(alpha, level):
             raise self._out_of_reach(level, "its limits never reach the end of the range")
-        if search.is_provable(self.design.scheme, self.region):
+        if Domain(self.design, self.region).is_provable:
             return alpha
         return self._past_the_full_search(alpha, level)
 
@@ -220,11 +229,11 @@ class _Tuned:
         )
         if not len(ends) or 2 * alpha > 1 - level:
             return False
-        limits, beside = (
-            self._limits(1 - 2 * alpha),
+        intervals, beside = (
+            self._intervals(1 - 2 * alpha),
             attrs.evolve(ends, truth=ends.truth * (1 - _HAIR)),
         )
-        return bool(limits.coverage(ends).min() < level <= limits.coverage(beside).min())
+        return bool(intervals.coverage(ends).min() < level <= intervals.coverage(beside).min())
 
     def _past_the_full_search(self, alpha: float, level: float) -> float:
         """Lower alpha until the search of `worst_case` finds no shortfall.
@@ -233,7 +242,9 @@ class _Tuned:
         """
         gap = search.usual_gap(self.region, level)
         while alpha >= _LEAST_ALPHA:
-            miss = 1 - proof.least(self._limits(1 - alpha), self.region, gap=gap).coverage
+            miss = (
+                1 - search.least_coverage(self._intervals(1 - alpha), self.region, gap=gap).coverage
+            )
             if miss <= 1 - level:
                 return alpha
             alpha *= min((1 - level) / miss, _LEAST_STEP)
@@ -251,7 +262,9 @@ def _greatest(suffices: Callable[[float], bool], good: float, bad: float) -> flo
     return good
 
 
-def _is_from(flat: Any, design: Design) -> Bools:
+def _is_from(flat: Outcomes, design: Design) -> Bools:
+    """Whether the design can give each outcome. In a finite design they are looked up, each as the
+    bytes of its numbers; in an infinite one, it is enough that they have the design's sizes."""
     if design.size == math.inf:
         sizes = np.reshape(design.size_of(flat), (np.size(design.n), -1))
         return np.equal(sizes.T, design.n).all(axis=1)

@@ -1,4 +1,10 @@
-"""The rule by which `compare` recommends a method."""
+"""The rule by which `compare` recommends a method.
+
+Methods are judged from the narrowest up. One passes if its coverage meets the floor at the points,
+holds up in a wider region (in case the user's guess is off), and is not found under the floor by a
+search of the whole region, which proves the floor where the scheme allows. Of the first to pass and
+those that tie with it in width, the one with the highest minimum coverage is recommended.
+"""
 
 import math
 from collections.abc import Sequence
@@ -12,9 +18,9 @@ from fourfold.definitions.regions import Region
 from fourfold.errors import FourfoldError, TooLargeError
 from fourfold.evaluation.intervals import Intervals
 from fourfold.evaluation.results import ROUNDING, Summary
-from fourfold.proof import least as proof
+from fourfold.proof import search, together
 from fourfold.proof.nodes import Nodes
-from fourfold.proof.search import Least
+from fourfold.proof.search import LeastCoverage
 
 # A guess of the risks can be wrong by this factor in odds, and there a method may miss this many
 # times as often as it promises.
@@ -32,7 +38,7 @@ class Candidate:
     """One method, with its limits and its summary at each size."""
 
     name: str
-    limits: Sequence[Intervals]
+    intervals: Sequence[Intervals]
     summaries: Sequence[Summary]
     width: float
 
@@ -43,8 +49,8 @@ class Candidate:
     def is_as_narrow_as(self, other: "Candidate") -> bool:
         return self.width <= other.width + TIE * abs(other.width)
 
-    def covers(self, coverage: float, at: dict[str, float], limits: Intervals) -> str:
-        size = f" with n = {limits.design.n}" if len(self.limits) > 1 else ""
+    def covers(self, coverage: float, at: dict[str, float], intervals: Intervals) -> str:
+        size = f" with n = {intervals.design.n}" if len(self.intervals) > 1 else ""
         return f"covers {coverage:.4f} at {regions.describe(regions.extent(at))}{size}"
 
 
@@ -119,16 +125,16 @@ class _Judge:
 
     def verdict(self, candidate: Candidate) -> tuple[str | None, bool]:
         """Why the method cannot be recommended, if it cannot; and whether the floor is proved."""
-        for limits, summary in zip(candidate.limits, candidate.summaries, strict=True):
+        for intervals, summary in zip(candidate.intervals, candidate.summaries, strict=True):
             if not self._meets(summary.min_coverage):
-                least = candidate.covers(summary.min_coverage, summary.min_at, limits)
+                least = candidate.covers(summary.min_coverage, summary.min_at, intervals)
                 return f"{least}, under the floor", False
         if self.region is None:
             return None, False
         proved = True
-        for size, limits in enumerate(candidate.limits):
+        for size, intervals in enumerate(candidate.intervals):
             try:
-                if fault := self._fault_outside(candidate, limits):
+                if fault := self._fault_outside(candidate, intervals):
                     return fault, False
                 found = self._least(candidate, size, self.region)
             except TooLargeError:
@@ -138,7 +144,7 @@ class _Judge:
                 return f"fails beyond the points: {error}", False
             if not self._meets(found.coverage):
                 return (
-                    f"{candidate.covers(found.coverage, found.at, limits)}, between the points",
+                    f"{candidate.covers(found.coverage, found.at, intervals)}, between the points",
                     False,
                 )
             proved &= found.bound is not None and self._meets(found.bound)
@@ -147,27 +153,34 @@ class _Judge:
     def _meets(self, coverage: float) -> bool:
         return coverage >= self.floor - ROUNDING
 
-    def _fault_outside(self, candidate: Candidate, limits: Intervals) -> str | None:
-        points, _ = limits.design.points(within=self.wider)
-        coverage = limits.coverage(points)
+    def _fault_outside(self, candidate: Candidate, intervals: Intervals) -> str | None:
+        """Where it misses too often at the points of the wider region, if it does."""
+        points, _ = intervals.design.points(within=self.wider)
+        coverage = intervals.coverage(points)
         i = int(np.argmin(coverage))
-        if coverage[i] >= 1 - MISSES_ALLOWED * (1 - limits.level) - ROUNDING:
+        if coverage[i] >= 1 - MISSES_ALLOWED * (1 - intervals.level) - ROUNDING:
             return None
         at = {name: float(values[i]) for name, values in points.at.items()}
-        return f"{candidate.covers(coverage[i], at, limits)}, if the region is a little off"
+        return f"{candidate.covers(coverage[i], at, intervals)}, if the region is a little off"
 
-    def _least(self, candidate: Candidate, size: int, region: Region) -> Least:
-        limits = candidate.limits[size]
+    def _least(self, candidate: Candidate, size: int, region: Region) -> LeastCoverage:
+        """Try to prove the floor. Methods that tie in width will need it too, so they share what
+        they can. A coverage too near the floor to call is searched again, more finely."""
+        intervals = candidate.intervals[size]
         peers = [
-            each.limits[size]
+            each.intervals[size]
             for each in self.ranked[self.ranked.index(candidate) :]
             if each.is_as_narrow_as(candidate) and self._meets(each.min_coverage)
         ]
-        if limits not in self.doubts and len(peers) >= _MANY:
-            self.doubts |= dict.fromkeys(peers, proof.in_doubt(peers, region, self.floor))
-        start, gap = self.doubts.get(limits), _TOO_NEAR * (1 - limits.level)
-        found = proof.least(limits, region, floor=self.floor, gap=gap, start=start)
+        if intervals not in self.doubts and len(peers) >= _MANY:
+            self.doubts |= dict.fromkeys(peers, together.in_doubt(peers, region, self.floor))
+        in_doubt, gap = self.doubts.get(intervals), _TOO_NEAR * (1 - intervals.level)
+        found = search.least_coverage(
+            intervals, region, floor=self.floor, gap=gap, in_doubt=in_doubt
+        )
         if self._meets(found.coverage) and found.coverage < self.floor + gap:  # so look closer
             floor = self.floor - ROUNDING / 2
-            return proof.least(limits, region, floor=floor, gap=1e-15, effort=0.1, start=start)
+            return search.least_coverage(
+                intervals, region, floor=floor, gap=1e-15, effort=0.1, in_doubt=in_doubt
+            )
         return found

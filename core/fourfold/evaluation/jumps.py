@@ -1,19 +1,56 @@
-"""Where coverage jumps: wherever the true value passes a limit."""
+"""Where coverage jumps: wherever the true value passes a limit.
+
+Between two neighbouring limits the same outcomes cover, so coverage changes smoothly. Limits that
+are equal in theory can differ by rounding, as where one exact interval ends and another starts.
+The sliver between them is no real gap, so such limits make one jump, and the sliver is passed over.
+The limits 0.2, 0.5 and 0.5 + 1e-13 make two jumps, of which the second has a sliver.
+"""
 
 from collections.abc import Iterable
 
+import attrs
 import numpy as np
 
-from fourfold.data.checks import Floats
+from fourfold.data.checks import Floats, Ints
 from fourfold.definitions import Estimand, regions
 from fourfold.definitions.regions import Region
 from fourfold.evaluation.intervals import Intervals
 
-# Limits this near, as a share of their size, count as one. Those that coincide in theory (one
-# interval ends where another starts) differ by less, and the sliver between them is no real gap.
-SAME = 1e-10
+# Rounding may move a limit by this share of its size. A proof takes this as given.
+_RELATIVE_ROUNDING = 1e-10
+# And by this much near 0: the first if it is a difference, and the second if it cannot be negative.
+_ROUNDING_OF_A_DIFFERENCE, _ROUNDING_AT_ZERO = 1e-15, 1e-300
 # With more outcomes than this, the jumps are too many and too small to see in a plot.
 _MAX_TO_DRAW = 12_000
+
+
+@attrs.frozen(eq=False)
+class Jumps:
+    """For each jump, in order: the last true value `before` it, and the first `after`."""
+
+    before: Floats = attrs.Factory(lambda: np.zeros(0))
+    after: Floats = attrs.Factory(lambda: np.zeros(0))
+
+    @classmethod
+    def of(cls, limits: Floats, estimand: Estimand, ends: Iterable[float] = ()) -> "Jumps":
+        """No sliver crosses one of the `ends`, as whoever asks about an end gets those limits."""
+        values = np.unique(limits[np.isfinite(limits)])
+        if not len(values):
+            return cls()
+        reach = rounding(values, estimand)
+        apart = np.diff(values) > reach[:-1] + reach[1:]
+        for end in ends:
+            apart |= (values[:-1] <= end) & (end <= values[1:])
+        first, last = values[np.append(True, apart)], values[np.append(apart, True)]
+        return cls(np.nextafter(first, -np.inf), np.nextafter(last, np.inf))
+
+    def between(self, start: Floats, stop: Floats) -> tuple[Ints, Ints]:
+        """For each range of true values, the index of its first jump, and how many it has.
+
+        A range of one value has none, even if that value is a limit.
+        """
+        first = np.searchsorted(self.after, start, side="right")
+        return first, np.where(start < stop, np.searchsorted(self.before, stop) - first, 0)
 
 
 def rounding(values: Floats, estimand: Estimand) -> Floats:
@@ -25,44 +62,29 @@ def rounding(values: Floats, estimand: Estimand) -> Floats:
     finite = np.isfinite(values)
     values = np.where(finite, values, 0)
     size = np.minimum(np.abs(values), np.minimum(np.abs(values - low), np.abs(high - values)))
-    # A difference near 0 has an absolute rounding error.
-    least = 1e-15 if low < 0 else 1e-300
-    return finite * (SAME * size + 2 * np.spacing(np.abs(values)) + least)
-
-
-def places(limits: Intervals, ends: Iterable[float] = ()) -> tuple[Floats, Floats]:
-    """For the limits that are kept, the last true value before each jump and the first after it.
-
-    Intervals that count as one make one jump, and the values between them are passed over. That is
-    never done across one of the `ends`, as a user who asks about an end gets those very limits.
-    """
-    values = limits.cache.held_values()
-    values = np.unique(values[np.isfinite(values)])
-    if not len(values):
-        return values, values
-    reach = rounding(values, limits.design.estimand)
-    apart = np.diff(values) > reach[:-1] + reach[1:]
-    for end in ends:
-        apart |= (values[:-1] <= end) & (end <= values[1:])
-    first, last = values[np.append(True, apart)], values[np.append(apart, True)]
-    return np.nextafter(first, -np.inf), np.nextafter(last, np.inf)
+    least = _ROUNDING_OF_A_DIFFERENCE if low < 0 else _ROUNDING_AT_ZERO
+    return finite * (_RELATIVE_ROUNDING * size + 2 * np.spacing(np.abs(values)) + least)
 
 
 def profile(
-    limits: Intervals, region: Region, name: str, values: Floats, *, exclude: bool
+    intervals: Intervals, region: Region, name: str, values: Floats, *, exclude: bool
 ) -> tuple[Floats, Floats] | None:
-    """Coverage along the one free parameter: at `values`, and on both sides of every jump."""
-    design, estimand = limits.design, limits.design.estimand
-    if limits.cache.hold(design.spanning(region), _MAX_TO_DRAW) > _MAX_TO_DRAW:
+    """Coverage along the one free parameter: at `values`, and on both sides of every jump.
+
+    Return the parameter's values and the coverage at each, or None if there are too many jumps.
+    """
+    design, estimand = intervals.design, intervals.design.estimand
+    if intervals.cache.hold(design.spanning(region), _MAX_TO_DRAW) > _MAX_TO_DRAW:
         return None
     fixed = {other: np.asarray(low) for other, (low, _) in region.items()}
     if name in estimand.parameters:
-        before, after = places(limits)
-        before, after = before - rounding(before, estimand), after + rounding(after, estimand)
-        above = np.arange(2 * len(after)) >= len(after)
+        jumps = Jumps.of(intervals.cache.held_values(), estimand)
+        before = jumps.before - rounding(jumps.before, estimand)
+        after = jumps.after + rounding(jumps.after, estimand)
+        is_after = np.arange(2 * len(after)) >= len(after)
         beside, _ = regions.solve(
-            estimand, np.append(before, after), name, region[name], fixed, above
+            estimand, np.append(before, after), name, region[name], fixed, is_after
         )
         values = np.append(values, beside)
     at = regions.usable(estimand, design.scheme, regions.flat(fixed | {name: np.unique(values)}))
-    return at.at[name], limits.coverage(at, exclude=exclude)
+    return at.at[name], intervals.coverage(at, exclude=exclude)

@@ -13,7 +13,7 @@ from fourfold.definitions import Estimand, Scheme, calling, regions
 from fourfold.evaluation import forecast
 from fourfold.evaluation.design import DEFAULT_N, Design
 from fourfold.evaluation.intervals import Intervals
-from fourfold.proof import least as proof
+from fourfold.proof import search
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -79,7 +79,7 @@ def worst_case(
     region = design.region(within)
     if method.slow and len(spanning := design.spanning(region)):
         forecast.warn_if_long([method], [design], spanning, level)
-    found = proof.least(Intervals(method, design, level, alternative), region)
+    found = search.least_coverage(Intervals(method, design, level, alternative), region)
     return WorstCase(
         method=method.label,
         estimand=design.estimand.name,

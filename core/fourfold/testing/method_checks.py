@@ -13,7 +13,7 @@ from fourfold.data.checks import Bools, Floats
 from fourfold.definitions import Method, calling, regions
 from fourfold.evaluation.design import Design
 from fourfold.evaluation.intervals import Intervals
-from fourfold.proof import least as proof
+from fourfold.proof import search
 from fourfold.testing.trial import Check, OnWarning, Trial, watching
 
 _LEVELS = (0.8, 0.95, 0.99)
@@ -137,19 +137,19 @@ def _exact(trial: MethodTrial) -> str | None:
     return None
 
 
-def _least_coverage(limits: Intervals, design: Design) -> tuple[float, dict[str, float]]:
+def _least_coverage(intervals: Intervals, design: Design) -> tuple[float, dict[str, float]]:
     """A proof takes limits that differ by rounding as one, so round values are tried as well.
 
     Limits tie with such values, and one that is rounded inward leaves that single value out.
     """
     region = design.region()
-    floor = limits.level - _TOLERANCE
-    found = proof.least(limits, region, floor=floor, gap=1e-9, effort=2e-3)
+    floor = intervals.level - _TOLERANCE
+    found = search.least_coverage(intervals, region, floor=floor, gap=1e-9, effort=2e-3)
     side = {1: 121, 2: 21}.get(len(region), 5)
     points = regions.usable(design.estimand, design.scheme, design.lattice(region, side).at)
-    coverage = limits.coverage(points)
+    coverage = intervals.coverage(points)
     i = int(np.argmin(coverage))
     on_lattice = float(coverage[i]), {name: float(values[i]) for name, values in points.at.items()}
     if found.coverage < floor:  # it fails, so find out how badly
-        found = proof.least(limits, region, effort=2e-3)
+        found = search.least_coverage(intervals, region, effort=2e-3)
     return min((found.coverage, found.at), on_lattice, key=lambda each: each[0])

@@ -10,7 +10,7 @@ import oracles
 import specimens
 from fourfold.definitions import regions
 from fourfold.evaluation.design import Design
-from fourfold.proof import least as proof
+from fourfold.proof import search
 
 FINE = (np.arange(600) + 0.5) / 600
 
@@ -229,7 +229,7 @@ def test_a_scheme_with_no_slack_gets_a_search_and_says_so():
 def test_past_the_limit_on_work_the_bound_is_wider_and_says_so(monkeypatch):
     within = {"p1": (0.2, 0.8), "p2": (0.2, 0.8)}
     proved = ff.worst_case("mee", "RD", n=20, within=within)
-    monkeypatch.setattr(proof, "PROOF_WORK", 1e5)
+    monkeypatch.setattr(search, "PROOF_WORK", 1e5)
     hurried = ff.worst_case("mee", "RD", n=20, within=within)
     assert hurried.bound < proved.bound - 1e-3
     assert "limit on work" in str(hurried)
