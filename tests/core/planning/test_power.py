@@ -4,7 +4,7 @@ from scipy import stats
 
 import fourfold as ff
 import oracles
-from fourfold.planning import plan as planning
+from fourfold.planning import scan
 
 
 def name(row):
@@ -87,7 +87,7 @@ def test_skipping_sizes_loses_no_tooth(p, null, alternative):
         "binomial", "proportion", at={"p": p}, null=null, alternative=alternative, power=0.8
     )
     assert (found.n, found.stable_n) == (n[power >= 0.8][0], stable)
-    assert planning.EVERY_SIZE < len(found.sizes) < found.sizes[-1]
+    assert scan.EVERY_SIZE < len(found.sizes) < found.sizes[-1]
     assert "at most 5% apart" in " ".join(str(found).split())
 
 
