@@ -9,10 +9,9 @@ from fourfold_builtin.numerics import (
     floored,
     posterior,
     restricted,
-    supremum,
     tails,
-    unconditional,
 )
+from fourfold_builtin.numerics.unconditional import table_space, two_groups
 
 ALPHAS = [0.5, 0.2, 0.05, 1e-3, 1e-6]
 CONTRASTS = {"RD": posterior.DIFFERENCE, "RR": posterior.RISK_RATIO, "OR": posterior.ODDS_RATIO}
@@ -65,8 +64,8 @@ def test_sums_over_the_likely_counts_and_over_all(n2, alpha, monkeypatch):
     """With equal groups half the nuisance grid serves; above 500 in all it goes in runs."""
     method, table = ff.get_method("santner-snell", "RD"), ff.Table(40, 250, 9, n2)
     quick = method(table, alpha)
-    monkeypatch.setattr(unconditional, "_NEGLECTED", 0)
-    monkeypatch.setattr(supremum.Design, "has_twins", False)
+    monkeypatch.setattr(two_groups, "_NEGLECTED", 0)
+    monkeypatch.setattr(table_space.TableSpace, "has_twins", False)
     np.testing.assert_allclose(quick, method(table, alpha), rtol=0, atol=1e-6)
 
 

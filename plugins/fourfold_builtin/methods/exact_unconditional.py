@@ -1,106 +1,68 @@
-"""Exact unconditional intervals, which hold their level at every value of the nuisance risk."""
+"""Exact unconditional intervals, which hold their level at every value of the nuisance risk.
+
+They differ only in how tables are ordered, and in whether one test is inverted or two.
+"""
+
+import functools
 
 import fourfold as ff
-from fourfold_builtin.numerics import supremum, unconditional
 from fourfold_builtin.numerics.arrays import Limits
+from fourfold_builtin.numerics.unconditional import scored_estimands, two_groups
 from fourfold_builtin.records import method_for_designs
 
-_CHAN = "Chan and Zhang, 1999"
+_DESCRIPTION = """{tests}, with tables ordered by {ordering}.
+
+Groups may have up to 2,000 subjects. The limits are good to about 1e-5.
+
+Zero cells: {zero_cells}.
+"""
+_ONE_TEST = "One exact unconditional two-sided test"
+_TWO_TESTS = "Two exact unconditional one-sided tests"
+_ZERO_CELLS = {
+    "RD": "no special rule",
+    "RR": "lower 0 if a is 0, and upper ∞ if c is 0",
+    "OR": "0 or ∞ on the side of a zero cell",
+}
+_BY_SCORE = {
+    "RD": scored_estimands.DIFFERENCE,
+    "RR": scored_estimands.RISK_RATIO,
+    "OR": scored_estimands.ODDS_RATIO,
+}
 
 
-@method_for_designs(
-    "santner-snell",
-    "RD",
-    elsewhere="exact",
-    exact=True,
-    slow=True,
-    reference="Santner and Snell, 1980",
-)
-def santner_snell(table: ff.Table, alpha: float) -> Limits:
-    """Two exact unconditional one-sided tests, with tables ordered by the raw difference.
-
-    Groups may have up to 2,000 subjects. The limits are good to about 1e-5.
-
-    Zero cells: no special rule.
-    """
-    return unconditional.limits(table, alpha, supremum.RAW_DIFFERENCE, two_sided=False)
+def _limits(estimand: str, raw: bool, two_sided: bool, table: ff.Table, alpha: float) -> Limits:
+    scored = scored_estimands.RAW_DIFFERENCE if raw else _BY_SCORE[estimand]
+    return two_groups.limits(table, alpha, scored, two_sided=two_sided)
 
 
-@method_for_designs("chan-zhang", "RD", elsewhere="exact", exact=True, slow=True, reference=_CHAN)
-def chan_zhang_difference(table: ff.Table, alpha: float) -> Limits:
-    """Two exact unconditional one-sided tests, with tables ordered by the score.
-
-    Groups may have up to 2,000 subjects. The limits are good to about 1e-5.
-
-    Zero cells: no special rule.
-    """
-    return unconditional.limits(table, alpha, supremum.DIFFERENCE, two_sided=False)
-
-
-@method_for_designs(
-    "chan-zhang",
-    "RR",
-    elsewhere="exact",
-    exact=True,
-    slow=True,
-    reference=f"the construction that {_CHAN}, gave for RD",
-)
-def chan_zhang_risk_ratio(table: ff.Table, alpha: float) -> Limits:
-    """Two exact unconditional one-sided tests, with tables ordered by the score.
-
-    Groups may have up to 2,000 subjects. The limits are good to about 1e-5.
-
-    Zero cells: lower 0 if a is 0, and upper ∞ if c is 0.
-    """
-    return unconditional.limits(table, alpha, supremum.RISK_RATIO, two_sided=False)
+def _method(
+    name: str, estimand: str, reference: str, *, raw: bool = False, two_sided: bool = False
+) -> ff.Method:
+    """The record of one method. With `raw`, it orders tables by their difference, not the score."""
+    # Plain values keep the function picklable. As keywords they would be options of the method.
+    function = functools.partial(_limits, estimand, raw, two_sided)
+    score = "the squared score" if two_sided else "the score"
+    function.__doc__ = _DESCRIPTION.format(
+        tests=_ONE_TEST if two_sided else _TWO_TESTS,
+        ordering="the raw difference" if raw else score,
+        zero_cells=_ZERO_CELLS[estimand],
+    )
+    return method_for_designs(
+        name,
+        estimand,
+        elsewhere=() if estimand == "OR" else "exact",  # an "exact" odds ratio is the conditional
+        exact=True,
+        central=not two_sided,
+        slow=True,
+        reference=reference,
+    )(function)
 
 
-@method_for_designs(
-    "agresti-min",
-    "RD",
-    elsewhere="exact",
-    exact=True,
-    central=False,
-    slow=True,
-    reference="Agresti and Min, 2001",
-)
-def agresti_min_difference(table: ff.Table, alpha: float) -> Limits:
-    """One exact unconditional two-sided test, with tables ordered by the squared score.
-
-    Groups may have up to 2,000 subjects. The limits are good to about 1e-5.
-
-    Zero cells: no special rule.
-    """
-    return unconditional.limits(table, alpha, supremum.DIFFERENCE, two_sided=True)
-
-
-@method_for_designs(
-    "agresti-min",
-    "RR",
-    elsewhere="exact",
-    exact=True,
-    central=False,
-    slow=True,
-    reference="Agresti and Min, 2001",
-)
-def agresti_min_risk_ratio(table: ff.Table, alpha: float) -> Limits:
-    """One exact unconditional two-sided test, with tables ordered by the squared score.
-
-    Groups may have up to 2,000 subjects. The limits are good to about 1e-5.
-
-    Zero cells: lower 0 if a is 0, and upper ∞ if c is 0.
-    """
-    return unconditional.limits(table, alpha, supremum.RISK_RATIO, two_sided=True)
-
-
-@method_for_designs(
-    "agresti-min", "OR", exact=True, central=False, slow=True, reference="Agresti and Min, 2002"
-)
-def agresti_min_odds_ratio(table: ff.Table, alpha: float) -> Limits:
-    """One exact unconditional two-sided test, with tables ordered by the squared score.
-
-    Groups may have up to 2,000 subjects. The limits are good to about 1e-5.
-
-    Zero cells: 0 or ∞ on the side of a zero cell.
-    """
-    return unconditional.limits(table, alpha, supremum.ODDS_RATIO, two_sided=True)
+METHODS = [
+    _method("santner-snell", "RD", "Santner and Snell, 1980", raw=True),
+    _method("chan-zhang", "RD", "Chan and Zhang, 1999"),
+    _method("chan-zhang", "RR", "the construction that Chan and Zhang, 1999, gave for RD"),
+    _method("agresti-min", "RD", "Agresti and Min, 2001", two_sided=True),
+    _method("agresti-min", "RR", "Agresti and Min, 2001", two_sided=True),
+    _method("agresti-min", "OR", "Agresti and Min, 2002", two_sided=True),
+]

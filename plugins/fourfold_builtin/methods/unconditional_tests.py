@@ -1,87 +1,125 @@
-"""Exact unconditional tests, whose p-value is the greatest over the nuisance risk."""
+"""Exact unconditional tests, whose p-value is the greatest over the nuisance risk.
+
+Each test ranks all tables with the observed group sizes by an extremity. The tail is the tables
+that are at least as extreme as the observed one, and the p-value is its greatest chance over the
+risks that the null allows. The tests differ only in the extremity.
+
+For example, 2/2 against 0/2 is alone in its upper tail. With a common risk p its chance is
+p²·(1 − p)², so its one-sided p-value is 1/16.
+"""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import attrs
 import numpy as np
 
 import fourfold as ff
-from fourfold_builtin.numerics import restricted, supremum, tails
+from fourfold_builtin.numerics import restricted, tails
 from fourfold_builtin.numerics.arrays import Bools, Floats, Tested, quiet
-from fourfold_builtin.numerics.supremum import Contrast, Design
+from fourfold_builtin.numerics.unconditional import scored_estimands
+from fourfold_builtin.numerics.unconditional.inversion import (
+    Indices,
+    less_a_tie,
+    nested_tails_exceed,
+)
+from fourfold_builtin.numerics.unconditional.supremum import TableChances
+from fourfold_builtin.numerics.unconditional.table_space import TableSpace, by_sizes
 from fourfold_builtin.records import EXACT_INSTEAD, by_side, of_no_effect
+
+# In deciding whether to reject, a tail left out of a sum may have this share of alpha.
+_NEGLECTED = 1e-13
+
+
+@attrs.frozen
+class _ObservedTails:
+    """The tails, on one side, of the observed tables at `places`, which share their group sizes.
+
+    Each is the tables whose `extremity` reaches its threshold.
+    """
+
+    places: Indices
+    thresholds: Floats
+    extremity: Floats
+    chances: TableChances
 
 
 @attrs.frozen
 class _Ordering:
-    """`extremity(design, t, side)` ranks every table; one not over `least` gets a p-value of 1.
+    """A test, given by `extremity(space, t, side)`, which ranks every table at the null value t.
 
-    With `doubled`, the two-sided p-value is twice the smaller one-sided one.
+    With `doubled`, the two-sided p-value is twice the smaller one-sided one. A table whose
+    extremity is not over `unremarkable` has a p-value of 1.
     """
 
-    contrast: Contrast
-    extremity: Callable[[Design, float, str], Floats]
+    estimand: scored_estimands.ScoredEstimand
+    extremity: Callable[[TableSpace, float, str], Floats]
     doubled: bool
-    least: float = -np.inf
-
-    def _each(self, table: ff.Table, null: float, alternative: str, negligible: float) -> Any:
-        """For each design and side: the tables' places, its chances, and two extremities."""
-        t = np.log(null) if self.contrast.logarithmic else null
-        sides = (
-            ["less", "greater"] if self.doubled and alternative == "two-sided" else [alternative]
-        )
-        for mine, n1, n2, observed in supremum.by_design(table):
-            design = Design(self.contrast, n1, n2, negligible)
-            chances = design.chances(np.array([t]))
-            for side in sides:
-                extremity = self.extremity(design, t, side)
-                live = extremity[observed] > self.least
-                if live.any():
-                    least = supremum.less_a_tie(extremity[observed[live]])
-                    yield mine[live], chances, extremity, least, len(sides)
+    unremarkable: float = -np.inf
 
     @quiet
     def pvalues(self, table: ff.Table, null: float, alternative: str) -> Floats:
+        sides = self._sides(alternative)
         found = np.ones(table.shape)
-        for mine, chances, extremity, least, sides in self._each(table, null, alternative, 0):
-            found[mine] = np.minimum(found[mine], sides * chances.pvalues(extremity, least))
+        for each in self._tails(table, null, sides, negligible=0):
+            pvalues = len(sides) * each.chances.pvalues(each.extremity, each.thresholds)
+            found[each.places] = np.minimum(found[each.places], pvalues)
         return found
 
     @quiet
     def rejects(self, table: ff.Table, null: float, alternative: str, alpha: float) -> Bools:
+        """Whether each p-value is at most alpha, which is quicker to find than the p-values."""
+        sides = self._sides(alternative)
         found = np.zeros(table.shape, bool)
-        for mine, chances, extremity, least, sides in self._each(
-            table, null, alternative, 1e-13 * alpha
-        ):
-            found[mine] |= ~chances.exceeding(extremity, least, alpha / sides)
+        for each in self._tails(table, null, sides, negligible=_NEGLECTED * alpha):
+            found[each.places] |= ~nested_tails_exceed(
+                each.chances.greatest, each.extremity, each.thresholds, alpha / len(sides)
+            )
         return found
+
+    def _sides(self, alternative: str) -> list[str]:
+        return ["less", "greater"] if self.doubled and alternative == "two-sided" else [alternative]
+
+    def _tails(
+        self, table: ff.Table, null: float, sides: list[str], negligible: float
+    ) -> Iterator[_ObservedTails]:
+        """The tails for each pair of group sizes and each side."""
+        t = np.log(null) if self.estimand.logarithmic else null
+        for space, places, observed in by_sizes(table, self.estimand, negligible):
+            chances = space.chances(np.array([t]))
+            for side in sides:
+                extremity = self.extremity(space, t, side)
+                remarkable = extremity[observed] > self.unremarkable
+                if remarkable.any():
+                    thresholds = less_a_tie(extremity[observed[remarkable]])
+                    yield _ObservedTails(places[remarkable], thresholds, extremity, chances)
 
 
 def _towards(z: Floats, side: str) -> Floats:
+    """z as an extremity: large where it speaks for the alternative."""
     return {"less": -z, "greater": z}.get(side, np.abs(z))
 
 
-def _by_pooled_score(design: Design, t: float, side: str) -> Floats:
-    return _towards(restricted.pooled(design.cells), side)
+def _by_pooled_score(space: TableSpace, t: float, side: str) -> Floats:
+    return _towards(restricted.pooled(space.cells), side)
 
 
-def _by_score(design: Design, t: float, side: str) -> Floats:
-    return _towards(design.scores(np.array([t]))[0], side)
+def _by_score(space: TableSpace, t: float, side: str) -> Floats:
+    return _towards(space.scores(np.array([t]))[0], side)
 
 
-def _by_fisher(design: Design, t: float, side: str) -> Floats:
+def _by_fisher(space: TableSpace, t: float, side: str) -> Floats:
     """1/p, so that the tolerance of a tie is relative to p."""
-    a, _, c, _ = design.cells
-    every = ff.Table(a, design.n1, c, design.n2)
+    a, _, c, _ = space.cells
+    every = ff.Table(a, space.n1, c, space.n2)
     return 1 / tails.hypergeometric(every, 1, side, "central")
 
 
-_BARNARD = _Ordering(supremum.DIFFERENCE, _by_pooled_score, doubled=False, least=0)
-_BOSCHLOO = _Ordering(supremum.DIFFERENCE, _by_fisher, doubled=True, least=1)
-_CHAN_DIFFERENCE = _Ordering(supremum.DIFFERENCE, _by_score, doubled=True)
-_CHAN_RATIO = _Ordering(supremum.RISK_RATIO, _by_score, doubled=True)
+_BARNARD = _Ordering(scored_estimands.DIFFERENCE, _by_pooled_score, doubled=False, unremarkable=0)
+_BOSCHLOO = _Ordering(scored_estimands.DIFFERENCE, _by_fisher, doubled=True, unremarkable=1)
+_CHAN_DIFFERENCE = _Ordering(scored_estimands.DIFFERENCE, _by_score, doubled=True)
+_CHAN_RATIO = _Ordering(scored_estimands.RISK_RATIO, _by_score, doubled=True)
 
 
 def _barnard(table: ff.Table, null: float, alternative: str) -> Tested:
