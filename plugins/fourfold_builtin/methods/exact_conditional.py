@@ -3,7 +3,7 @@
 import functools
 
 import fourfold as ff
-from fourfold_builtin.numerics import conditional
+from fourfold_builtin.numerics import conditional, rules
 from fourfold_builtin.numerics.arrays import (
     Limits,
     from_logit,
@@ -28,7 +28,7 @@ def blaker_proportion(count: ff.Count, alpha: float) -> Limits:
 
     Zero cells: lower 0 at x = 0, and upper 1 at x = n.
     """
-    return from_logit(conditional.logit_limits(count, alpha, conditional.blaker))
+    return from_logit(conditional.logit_limits(count, alpha, rules.blaker))
 
 
 @method_for_designs(
@@ -44,7 +44,7 @@ def conditional_exact(table: ff.Table, alpha: float) -> Limits:
 
     Zero cells: 0 or ∞ on the side of a zero cell.
     """
-    return conditional.odds_ratio(table, alpha, conditional.central)
+    return conditional.odds_ratio(table, alpha, rules.central)
 
 
 @method_for_designs("mid-p", "OR", reference=_LANCASTER)
@@ -53,7 +53,7 @@ def mid_p_odds_ratio(table: ff.Table, alpha: float) -> Limits:
 
     Zero cells: 0 or ∞ on the side of a zero cell.
     """
-    return conditional.odds_ratio(table, alpha, conditional.mid_p)
+    return conditional.odds_ratio(table, alpha, rules.mid_p)
 
 
 @method_for_designs("blaker", "OR", exact=True, central=False, reference=_BLAKER)
@@ -62,7 +62,7 @@ def blaker_odds_ratio(table: ff.Table, alpha: float) -> Limits:
 
     Zero cells: 0 or ∞ on the side of a zero cell.
     """
-    return conditional.odds_ratio(table, alpha, conditional.blaker)
+    return conditional.odds_ratio(table, alpha, rules.blaker)
 
 
 @method_for_designs("baptista-pike", "OR", exact=True, central=False, reference=_BAPTISTA)
@@ -73,7 +73,7 @@ def baptista_pike(table: ff.Table, alpha: float) -> Limits:
 
     Zero cells: 0 or ∞ on the side of a zero cell.
     """
-    return conditional.odds_ratio(table, alpha, conditional.least_likely)
+    return conditional.odds_ratio(table, alpha, rules.least_likely)
 
 
 @method_for_designs("baptista-pike-mid-p", "OR", central=False, reference="Fagerland, 2012")
@@ -82,6 +82,4 @@ def baptista_pike_mid_p(table: ff.Table, alpha: float) -> Limits:
 
     Zero cells: 0 or ∞ on the side of a zero cell.
     """
-    return conditional.odds_ratio(
-        table, alpha, functools.partial(conditional.least_likely, own=0.5)
-    )
+    return conditional.odds_ratio(table, alpha, functools.partial(rules.least_likely, own=0.5))

@@ -1,7 +1,15 @@
 """The odds ratio of pairs: an interval for b among the b + c discordant ones, turned to odds."""
 
 import fourfold as ff
-from fourfold_builtin.numerics import beta, conditional, mover, restricted, standardised, tails
+from fourfold_builtin.numerics import (
+    beta,
+    conditional,
+    mover,
+    restricted,
+    rules,
+    standardised,
+    tails,
+)
 from fourfold_builtin.numerics.arrays import RATIO, Limits, Tested, from_log, within
 from fourfold_builtin.records import by_side, matching_test
 from fourfold_paired.data import Pairs
@@ -52,7 +60,7 @@ def blaker(pairs: Pairs, alpha: float) -> Limits:
 
     Zero cells: lower 0 if b is 0, and upper ∞ if c is 0.
     """
-    return from_log(conditional.logit_limits(_discordant(pairs), alpha, conditional.blaker))
+    return from_log(conditional.logit_limits(_discordant(pairs), alpha, rules.blaker))
 
 
 def _wilson_test(pairs: Pairs, null: float, alternative: str) -> Tested:
