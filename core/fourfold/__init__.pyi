@@ -60,5 +60,6 @@ from .registry import methods as methods
 from .registry import register as register
 from .registry import schemes as schemes
 from .registry import unregister as unregister
+from .roots import find_roots as find_roots
 
 __version__: str
