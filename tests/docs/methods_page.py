@@ -55,9 +55,9 @@ def rows_of_tests():
 
 
 def page():
-    parts = []
+    parts, ours = [], [m for m in ff.methods() if m.plugin in OURS]
     for estimand in ff.estimands():
-        if rows := [method_row(m) for m in ff.methods(estimand) if m.plugin in OURS]:
+        if rows := [method_row(m) for m in ours if m.estimand == estimand.name]:
             headers = ["name, aliases", "definition", "zero cells", "traits", "credit"]
             parts += [f"## {estimand.name}\n", table(headers, rows)]
     headers = ["name, aliases", "estimands", "definition", "traits", "interval", "credit"]

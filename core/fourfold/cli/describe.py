@@ -14,8 +14,8 @@ from typing import Any
 
 from fourfold import registry
 from fourfold.data import naming
-from fourfold.definitions import HypothesisTest
-from fourfold.definitions.records import Record
+from fourfold.definitions import HypothesisTest, inheritance
+from fourfold.definitions.records import Procedure, Record
 from fourfold.display import records
 from fourfold.display.render import Report
 from fourfold.errors import InputError, UnknownNameError
@@ -43,6 +43,12 @@ def run(args: argparse.Namespace) -> Report:
         for estimand in estimands:
             with contextlib.suppress(InputError if kind == "scheme" else UnknownNameError):
                 record = _KINDS[kind](args.name, estimand)
+                if (
+                    isinstance(record, Procedure)
+                    and inheritance.source(record)
+                    and not args.estimand
+                ):
+                    continue  # it is found under the base
                 if record not in found.setdefault(kind, []):
                     found[kind].append(record)
     if not found:

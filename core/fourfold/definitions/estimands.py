@@ -1,6 +1,6 @@
 """The record of a quantity to estimate."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
 import attrs
@@ -11,6 +11,10 @@ from fourfold.definitions.records import Record, arguments
 
 Scale = Literal["linear", "log", "bounded"]
 SCALES = ("linear", "log", "bounded")
+Place = Literal["rows", "before", "after"]
+PLACES = ("rows", "before", "after")
+Transform = Callable[[Floats], Floats]
+Note = str | Callable[[Any, Callable[[float], str]], str]
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
@@ -42,6 +46,9 @@ class Estimand(Record):
         What its values are per, such as "units of exposure". Small ones then print per 1,000.
     in_each_stratum
         For stratified data, the estimand that a forest plot shows for each stratum.
+    note
+        A sentence that `analyse` prints. For a single outcome it may come from a function
+        ``(row, write) -> str`` of the `AnalysisRow`, where `write` rounds a number for print.
 
     Examples
     --------
@@ -63,6 +70,7 @@ class Estimand(Record):
     default_method: str | None = None
     unit: str | None = None
     in_each_stratum: str | None = None
+    note: Note | None = None
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
@@ -73,3 +81,65 @@ class Estimand(Record):
     def parameters(self) -> tuple[str, ...]:
         """The parameters that the true value depends on."""
         return arguments(self.truth)
+
+    @staticmethod
+    def derived(
+        name: str,
+        base: str,
+        *,
+        data: type | None = None,
+        to_base: Callable[[Any], Any] | None = None,
+        transform: Transform | None = None,
+        inverse: Transform | None = None,
+        aliases: str | Iterable[str] = (),
+        summary: str = "",
+        scale: Scale | None = None,
+        place: Place = "rows",
+        note: Note | None = None,
+    ) -> "Estimand":
+        """Declare an estimand that is another one, of mapped data or on another scale.
+
+        It takes the methods, tests, default method and schemes of its base. Its range, null, truth
+        and estimate follow from the base's, and are on the record that `get_estimand` gives.
+
+        Parameters
+        ----------
+        name, aliases, summary, note
+            As for any estimand.
+        base
+            The name of the estimand that it is derived from.
+        data, to_base
+            Its data type, and ``data -> the base's data``. By default it has the base's type.
+        transform, inverse
+            From the base's values to its own, and back, on arrays. The transform must rise or
+            fall over the whole of the base's range, the ends included.
+        scale
+            The default scale of widths: "linear" with a transform, and otherwise the base's.
+        place
+            Where `analyse` puts it. "rows" is among `Analysis.rows`. "before" is for one group's
+            value, which goes in `Analysis.risks`. "after" is for a row restated, which is only
+            printed. Those two have no p-value, and spaces for the hyphens in their names.
+
+        Examples
+        --------
+        >>> survival = ff.Estimand.derived(
+        ...     "survival", "proportion", transform=lambda p: 1 - p, inverse=lambda s: 1 - s
+        ... )
+        >>> round(ff.interval("wilson", survival, ff.Count(8, 21)).lower, 4)
+        0.4088
+        """
+        from fourfold.definitions.derived import Declaration  # it is a subclass of this class
+
+        return Declaration(
+            name,
+            base=base,
+            data=data,
+            to_base=to_base,
+            transform=transform,
+            inverse=inverse,
+            aliases=aliases,
+            summary=summary,
+            scale=scale,
+            place=place,
+            note=note,
+        )

@@ -7,6 +7,7 @@ import attrs
 
 from fourfold.data import naming
 from fourfold.data.checks import Bools, Floats
+from fourfold.definitions import derived
 from fourfold.definitions.estimands import Estimand
 from fourfold.definitions.records import Record
 from fourfold.definitions.structure import Mixture, Product
@@ -91,16 +92,21 @@ class Scheme(Record):
 
     def serves(self, estimand: Estimand) -> bool:
         """Whether methods for this estimand can be evaluated under this scheme."""
-        if self.truths is not None and _own_truth(self, estimand) is None:
+        named = any(_own_truth(self, each) for each in derived.lineage(estimand))
+        if self.truths is not None and not named:
             return False
-        needed = seen_by(self, estimand).parameters
-        return issubclass(self.data, estimand.data) and {*needed} <= {*self.parameters}
+        seen = seen_by(self, estimand)
+        return issubclass(self.data, seen.data) and {*seen.parameters} <= {*self.parameters}
 
 
 def seen_by(scheme: Scheme, estimand: Estimand) -> Estimand:
-    """The estimand, with its true value in the scheme's own terms."""
-    truth = _own_truth(scheme, estimand)
-    return estimand if truth is None else attrs.evolve(estimand, truth=truth)
+    """The estimand, with its true value in the scheme's own terms.
+
+    A derived estimand that the scheme does not name is seen through its base, whose data it takes.
+    """
+    if truth := _own_truth(scheme, estimand):
+        return attrs.evolve(estimand, truth=truth)
+    return derived.on_base_data(estimand, lambda base: seen_by(scheme, base))
 
 
 def _own_truth(scheme: Scheme, estimand: Estimand) -> Callable[..., Floats] | None:

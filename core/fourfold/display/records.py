@@ -8,6 +8,7 @@ from typing import Any
 from fourfold import registry
 from fourfold.data import batches, checks, contract, typed
 from fourfold.definitions import Estimand, HypothesisTest, Method, Scheme, hypotheses
+from fourfold.definitions.derived import DerivedEstimand
 from fourfold.definitions.records import Procedure, Record, arguments
 from fourfold.display.render import Report
 from fourfold.display.tables import Row
@@ -36,8 +37,14 @@ def estimands(found: Sequence[Estimand]) -> Report:
     return _listing("estimands", [_row(each, each.name) for each in found], "estimand")
 
 
+def _served(scheme: Scheme, among: Sequence[Estimand]) -> list[str]:
+    """The names of those that a scheme serves. A base stands for what is derived from it."""
+    served = [each for each in among if scheme.serves(each)]
+    return [e.name for e in served if not (isinstance(e, DerivedEstimand) and e.base in served)]
+
+
 def schemes(found: Sequence[Scheme], among: Sequence[Estimand]) -> Report:
-    rows = [_row(s, ", ".join(each.name for each in among if s.serves(each))) for s in found]
+    rows = [_row(scheme, ", ".join(_served(scheme, among))) for scheme in found]
 
     def shown() -> Iterator[Row | str]:
         for served, group in itertools.groupby(rows, lambda row: row["estimand"]):
@@ -169,6 +176,7 @@ def _estimand(estimand: Estimand) -> Description:
         "name": [estimand.name],
         "definition": [estimand.summary],
         "aliases": [", ".join(estimand.aliases)],
+        "derived from": [estimand.base.name] if isinstance(estimand, DerivedEstimand) else [],
         "data": [_data(estimand.data)],
         "typed as": [typed.pattern(estimand.data), *forms],
         "range": ["{:g} to {:g}".format(*estimand.range)],
@@ -182,7 +190,7 @@ def _estimand(estimand: Estimand) -> Description:
 
 
 def _scheme(scheme: Scheme) -> Description:
-    served = [each.name for each in registry.estimands() if scheme.serves(each)]
+    served = _served(scheme, registry.estimands())
     ranges = [f"{name}: {low:g} to {high:g}" for name, (low, high) in scheme.parameters.items()]
     provable = scheme.slack is not None and scheme.possible is None
     lines = {

@@ -7,10 +7,11 @@ import attrs
 import numpy as np
 
 from fourfold import registry
-from fourfold.data import checks, labelled, naming
+from fourfold.data import batches, checks, labelled, naming
 from fourfold.data.checks import Bools, Floats
 from fourfold.data.result import Result
-from fourfold.definitions import Estimand, HypothesisTest, Method, calling, hypotheses
+from fourfold.definitions import Estimand, HypothesisTest, Method, calling, hypotheses, inheritance
+from fourfold.definitions.derived import DerivedEstimand
 from fourfold.errors import InputError, UnknownNameError
 from fourfold.inference import inputs, inversion
 
@@ -143,6 +144,11 @@ class Decision:
         if isinstance(self.procedure, HypothesisTest):
             statistic, pvalue, details = hypotheses.run(self.procedure, flat, null, side)
             return _Found(statistic, pvalue, pvalue, details)
+        estimand, source = self.estimand, inheritance.source(self.procedure)
+        if source and isinstance(estimand, DerivedEstimand):  # the p-value is the base's own
+            null, side = estimand.base_null(null), estimand.base_side(side)
+            mapped = batches.flatten(estimand.base_data(flat))
+            return Decision(source, estimand.base, null, side).run(mapped)
         if matching := _matching_test(self.procedure, self.estimand, null, side):
             _, pvalue, _ = hypotheses.run(matching, flat, null, side)
             return _Found(np.full(len(pvalue), np.nan), pvalue, pvalue, {})

@@ -6,9 +6,10 @@ from typing import Any
 import attrs
 
 from fourfold.data import naming
-from fourfold.definitions import Estimand, HypothesisTest, Method, Scheme
+from fourfold.definitions import Estimand, HypothesisTest, Method, Scheme, derived
+from fourfold.definitions.derived import Declaration
 from fourfold.definitions.records import Procedure, Record
-from fourfold.errors import InputError
+from fourfold.errors import InputError, PluginError
 
 KINDS: dict[type[Record], str] = {
     Estimand: "estimand",
@@ -63,14 +64,25 @@ def scheme_scope(scheme: Scheme) -> object:
 
 
 class Catalogue:
-    """One shelf of estimands, one of schemes per scope, and two per estimand."""
+    """One shelf of estimands, one of schemes per scope, and two per estimand.
+
+    Derived estimands come after all others. The shelves of one also hold its base's methods and
+    tests, as they are: a record is the shelf's own if it names the shelf's estimand.
+    """
 
     def __init__(self, records: Iterable[Record]) -> None:
         self._shelves: dict[tuple[type[Record], object], Shelf] = {}
+        self._heirs: dict[str, list[str]] = {}
         self.clashes: list[str] = []
         self.orphans: list[str] = []
-        for record in sorted(records, key=lambda record: not isinstance(record, Estimand)):
-            self._add(record)
+        records = list(records)
+        for record in records:
+            if isinstance(record, Estimand) and not isinstance(record, Declaration):
+                self._add(record)
+        self._add_derived([record for record in records if isinstance(record, Declaration)])
+        for record in records:
+            if not isinstance(record, Estimand):
+                self._add(record)
 
     def shelf(self, kind: type[Record], scope: object = None) -> Shelf:
         return self._shelves.get((kind, scope), Shelf())
@@ -79,14 +91,38 @@ class Catalogue:
         shelves = (shelf for (each, _), shelf in self._shelves.items() if each is kind)
         return [record for shelf in shelves for record in shelf.records]
 
+    def estimand_meant(self, name: str, plugin: str | None) -> Any:
+        """The estimand that a plugin means by a name: its own if it has one; None if none has."""
+        estimands = self.shelf(Estimand)
+        return estimands.get(f"{plugin}:{name}") or estimands.get(name)
+
+    def _add_derived(self, waiting: list[Declaration]) -> None:
+        """Add each as soon as its base is there, which may itself be derived."""
+
+        def skip(record: Declaration, why: object) -> None:
+            self.orphans.append(
+                f"the estimand {record.name!r} of plugin {record.plugin!r} is skipped: {why}"
+            )
+
+        while ready := [each for each in waiting if self.estimand_meant(each.base, each.plugin)]:
+            record = ready[0]
+            waiting.remove(record)
+            try:
+                self._add(derived.derive(record, self.estimand_meant(record.base, record.plugin)))
+            except PluginError as error:
+                skip(record, error)
+        for record in waiting:
+            skip(record, f"no plugin defines its base {record.base!r}")
+        for estimand in self.records(Estimand):
+            for base in derived.lineage(estimand)[1:]:
+                self._heirs.setdefault(base.name, []).append(estimand.name)
+
     def _add(self, record: Record) -> None:
         kind = next(kind for kind in KINDS if isinstance(record, kind))
         noun = KINDS[kind]
         scope = scheme_scope(record) if isinstance(record, Scheme) else None
         if isinstance(record, Procedure):
-            estimands = self.shelf(Estimand)
-            estimand = estimands.get(f"{record.plugin}:{record.estimand}")
-            estimand = estimand or estimands.get(record.estimand)
+            estimand = self.estimand_meant(record.estimand, record.plugin)
             if estimand is None:
                 self.orphans.append(
                     f"the {noun} {record.name!r} of plugin {record.plugin!r} is skipped: "
@@ -96,4 +132,6 @@ class Catalogue:
             if record.estimand != estimand.name:
                 record = attrs.evolve(record, estimand=estimand.name)
             scope, noun = estimand.name, f"{estimand.name} {noun}"
+            for heir in self._heirs.get(estimand.name, ()):
+                self._shelves.setdefault((kind, heir), Shelf()).add(record, noun)
         self.clashes += self._shelves.setdefault((kind, scope), Shelf()).add(record, noun)

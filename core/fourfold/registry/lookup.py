@@ -5,11 +5,12 @@ from typing import Any, TypeVar
 import attrs
 
 from fourfold.data import naming
-from fourfold.definitions import Estimand, HypothesisTest, Method, Scheme
+from fourfold.definitions import Estimand, HypothesisTest, Method, Scheme, derived, inheritance
+from fourfold.definitions.derived import Declaration, DerivedEstimand
 from fourfold.definitions.methods import MethodFunction
 from fourfold.definitions.records import Procedure
 from fourfold.errors import InputError, UnknownNameError
-from fourfold.registry.catalogue import KINDS, scheme_scope
+from fourfold.registry.catalogue import KINDS, Shelf, scheme_scope
 from fourfold.registry.loading import loaded
 
 MethodLike = str | Method | MethodFunction
@@ -17,7 +18,7 @@ _Procedure = TypeVar("_Procedure", bound=Procedure)
 
 
 def estimands() -> list[Estimand]:
-    """Every registered estimand.
+    """Every registered estimand, with the derived ones last.
 
     Examples
     --------
@@ -45,6 +46,8 @@ def schemes(estimand: str | Estimand | None = None) -> list[Scheme]:
 def methods(estimand: str | Estimand | None = None) -> list[Method]:
     """The registered methods, by estimand and then by name: all, or those of one estimand.
 
+    Those that a derived estimand takes from its base are listed only when it is named.
+
     Examples
     --------
     >>> [method.name for method in ff.methods("proportion") if method.exact]
@@ -65,12 +68,21 @@ def hypothesis_tests(estimand: str | Estimand | None = None) -> list[HypothesisT
 
 
 def _procedures(kind: type[Procedure], estimand: str | Estimand | None) -> list[Any]:
-    catalogue = loaded().catalogue
-    return [
-        record
-        for each in (estimands() if estimand is None else [get_estimand(estimand)])
-        for record in sorted(catalogue.shelf(kind, each.name).records, key=lambda r: r.name)
-    ]
+    def by_name(each: Estimand) -> list[Any]:
+        return sorted(_shelf(kind, each).records, key=lambda record: record.name)
+
+    if estimand is None:
+        return [r for each in estimands() for r in by_name(each) if r.estimand == each.name]
+    target = get_estimand(estimand)
+    unmapped = [each.name for each in derived.lineage(target) if derived.is_unmapped(each)]
+    usable = [record for record in by_name(target) if record.estimand not in unmapped]
+    return [_fitted(kind, record, target) for record in usable]
+
+
+def _shelf(kind: type[Procedure], estimand: Estimand) -> Shelf:
+    """A derived estimand that is not registered has no shelf, and uses its base's."""
+    shelves = [loaded().catalogue.shelf(kind, each.name) for each in derived.lineage(estimand)]
+    return next((shelf for shelf in shelves if shelf.records), shelves[0])
 
 
 def get_estimand(estimand: str | Estimand) -> Estimand:
@@ -81,6 +93,8 @@ def get_estimand(estimand: str | Estimand) -> Estimand:
     >>> ff.get_estimand("odds ratio")
     <Estimand OR>
     """
+    if isinstance(estimand, Declaration):
+        return derived.derive(estimand, get_estimand(estimand.base))
     if isinstance(estimand, Estimand):
         return estimand
     shelf = loaded().catalogue.shelf(Estimand)
@@ -113,9 +127,8 @@ def get_scheme(scheme: str | Scheme | None, estimand: str | Estimand) -> Scheme:
         if candidate.serves(target):
             return candidate
     usable = ", ".join(each.name for each in schemes(target)) or "none"
-    why = (
-        f"which needs {target.data.__name__} data and the parameters {', '.join(target.parameters)}"
-    )
+    data = derived.on_base_data(target).data
+    why = f"which needs {data.__name__} data and the parameters {', '.join(target.parameters)}"
     if named[0].truths is not None:
         why = f"as it serves only {', '.join(named[0].truths)}"
     raise InputError(
@@ -148,25 +161,56 @@ def get_method(method: MethodLike, estimand: str | Estimand) -> Method:
 
 def get_procedure(kind: type[_Procedure], wanted: Any, estimand: Estimand) -> _Procedure:
     """The method or test for an estimand, from its name or from the record itself."""
-    noun, catalogue = KINDS[kind], loaded().catalogue
-    if isinstance(wanted, kind):
-        own = catalogue.shelf(Estimand).get(wanted.estimand)
-        own_name = own.name if own else wanted.estimand
-        if naming.key(own_name) not in map(naming.key, (estimand.name, *estimand.aliases)):
-            raise InputError(f"the {noun} {wanted.name!r} is for {own_name}, not {estimand.name}")
-        if wanted.estimand == estimand.name:
-            return wanted
-        return attrs.evolve(wanted, estimand=estimand.name)
-    shelf = catalogue.shelf(kind, estimand.name)
-    if (found := shelf.get(wanted)) is None:
-        if len(meant := shelf.known_elsewhere_as(wanted)) == 1:
-            return meant[0]
-        if meant:
-            raise UnknownNameError(
-                f"for {estimand.name}, {wanted!r} means different {noun}s in different software; "
-                f"choose from {', '.join(sorted(each.name for each in meant))}"
+    record = wanted if isinstance(wanted, kind) else _named(kind, wanted, estimand)
+    return _fitted(kind, record, estimand)
+
+
+def _named(kind: type[Procedure], name: str, estimand: Estimand) -> Any:
+    noun, shelf = KINDS[kind], _shelf(kind, estimand)
+    if (found := shelf.get(name)) is not None:
+        return found
+    if len(meant := shelf.known_elsewhere_as(name)) == 1:
+        return meant[0]
+    if meant:
+        raise UnknownNameError(
+            f"for {estimand.name}, {name!r} means different {noun}s in different software; "
+            f"choose from {', '.join(sorted(each.name for each in meant))}"
+        )
+    namesakes = (_shelf(kind, each).get(name) for each in estimands())
+    others = dict.fromkeys(record.estimand for record in namesakes if record)
+    note = f"(There is one of that name for {', '.join(others)}.)" if others else ""
+    raise naming.unknown(f"{estimand.name} {noun}", name, shelf.names(), note)
+
+
+def _fitted(kind: type[_Procedure], record: _Procedure, estimand: Estimand) -> _Procedure:
+    """The record as one for this estimand. It must be the estimand's own, or a base's."""
+    if not _is_for(record, estimand):
+        if isinstance(estimand, DerivedEstimand):
+            return inheritance.inherit(_fitted(kind, record, estimand.base), estimand)
+        owner = _owner(record)
+        raise InputError(f"the {KINDS[kind]} {record.name!r} is for {owner}, not {estimand.name}")
+    if isinstance(estimand, DerivedEstimand):
+        # It may have been inherited with the map of the data, and be wanted without.
+        if source := inheritance.source(record):
+            return inheritance.inherit(_fitted(kind, source, estimand.base), estimand)
+        registered = [each.function for each in _shelf(kind, estimand).records]
+        if estimand.unmapped and record.function in registered:
+            raise InputError(
+                f"the {KINDS[kind]} {record.name!r} needs the data of {estimand.name} itself, "
+                f"but the scheme gives only those of {estimand.base.name}"
             )
-        others = [each.name for each in estimands() if catalogue.shelf(kind, each.name).get(wanted)]
-        note = f"(There is one of that name for {', '.join(others)}.)" if others else ""
-        raise naming.unknown(f"{estimand.name} {noun}", wanted, shelf.names(), note)
-    return found
+    if record.estimand == estimand.name:
+        return record
+    return attrs.evolve(record, estimand=estimand.name)
+
+
+def _is_for(record: Procedure, estimand: Estimand) -> bool:
+    if record.estimand == estimand.name:
+        return True
+    return naming.key(_owner(record)) in map(naming.key, (estimand.name, *estimand.aliases))
+
+
+def _owner(record: Procedure) -> str:
+    """The name of the estimand that a record is for, which it may give by an alias."""
+    registered = loaded().catalogue.shelf(Estimand).get(record.estimand)
+    return str(registered.name) if registered else record.estimand
