@@ -1,4 +1,7 @@
-"""A proportion, and the three ways to compare two."""
+"""A proportion, and the three ways to compare two, with the measures that follow from them."""
+
+import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -39,8 +42,42 @@ def _sample_odds_ratio(table: ff.Table) -> Floats:
     return a * d / (b * c)
 
 
-def _complement(p: Floats) -> Floats:
-    return 1 - p
+def complement(value: Floats) -> Floats:
+    return 1 - value
+
+
+def _first_group(table: ff.Table) -> ff.Count:
+    return ff.Count(table.x1, table.n1)
+
+
+def _second_group(table: ff.Table) -> ff.Count:
+    return ff.Count(table.x2, table.n2)
+
+
+def _needed_to_treat(row: "ff.AnalysisRow", write: Callable[[float], str]) -> str:
+    """The reciprocal of a risk difference, in words.
+
+    It is no derived estimand, as the reciprocal is not monotone across 0: an interval that holds
+    0 turns into two pieces, which meet at infinity.
+    """
+
+    def treated(difference: float) -> str:
+        return write(1 / abs(difference))
+
+    lead = "Number needed to treat: "
+    if math.isnan(row.estimate + row.lower):
+        return lead + "none, as a group is empty."
+    if row.estimate == 0:
+        lead += "none, as the risks are equal"
+    else:
+        more = "more" if row.estimate > 0 else "fewer"
+        lead += f"{treated(row.estimate)}, for one {more} event in group 1"
+    if row.lower > 0 or row.upper < 0:
+        fewest, most = sorted([row.lower, row.upper], key=abs, reverse=True)
+        return f"{lead} ({treated(fewest)} to {treated(most)})."
+    ends = [f"one fewer event for every {treated(row.lower)} treated"] if row.lower else []
+    ends += ["no effect"] + ([f"one more for every {treated(row.upper)}"] if row.upper else [])
+    return f"{lead}. The interval runs from {', through '.join(ends[:-1])}, to {ends[-1]}."
 
 
 ALL = [
@@ -52,7 +89,7 @@ ALL = [
         range=(0, 1),
         truth=_risk,
         estimate=_sample_risk,
-        mirror=_complement,
+        mirror=complement,
         default_method="wilson",
     ),
     ff.Estimand(
@@ -66,6 +103,7 @@ ALL = [
         null=0,
         mirror=np.negative,
         default_method="miettinen-nurminen",
+        note=_needed_to_treat,
     ),
     ff.Estimand(
         "RR",
@@ -92,5 +130,30 @@ ALL = [
         null=1,
         mirror=np.reciprocal,
         default_method="miettinen-nurminen",
+    ),
+    ff.Estimand.derived(
+        "risk-in-group-1",
+        "proportion",
+        summary="The chance of an event in the first group of a table.",
+        data=ff.Table,
+        to_base=_first_group,
+        place="before",
+    ),
+    ff.Estimand.derived(
+        "risk-in-group-2",
+        "proportion",
+        summary="The chance of an event in the second group of a table.",
+        data=ff.Table,
+        to_base=_second_group,
+        place="before",
+    ),
+    ff.Estimand.derived(
+        "relative-reduction",
+        "RR",
+        summary="The relative reduction in risk, 1 − RR; for a vaccine, the efficacy.",
+        transform=complement,
+        inverse=complement,
+        place="after",
+        note="The relative reduction is 1 − RR; for a vaccine, it is the efficacy.",
     ),
 ]

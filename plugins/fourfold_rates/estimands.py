@@ -3,6 +3,7 @@
 import numpy as np
 
 import fourfold as ff
+from fourfold_builtin.estimands import complement
 from fourfold_builtin.numerics.arrays import RATIO, Floats
 from fourfold_rates.data import Rate, Rates
 
@@ -70,5 +71,14 @@ ALL = [
         mirror=np.negative,
         default_method="score",
         unit=_UNIT,
+    ),
+    ff.Estimand.derived(
+        "rate-reduction",
+        "rate-ratio",
+        summary="The relative reduction in rate, 1 − rate1 / rate2; for a vaccine, the efficacy.",
+        transform=complement,
+        inverse=complement,
+        place="after",
+        note="The rate reduction is 1 − the rate ratio; for a vaccine, it is the efficacy.",
     ),
 ]

@@ -193,7 +193,7 @@ def studies(found: Studies) -> Report:
     )
 
 
-def _pvalue(least: float, most: float, digits: int) -> str:
+def pvalue_text(least: float, most: float, digits: int) -> str:
     """A p-value, or the bound on it if that is all that is known."""
     if not least < most:
         return numbers.pvalue(most, digits)
@@ -214,7 +214,7 @@ def hypothesis_test(
         found = {f"estimate{figures.per}": numbers.number(row["estimate"] * figures.factor, digits)}
         if result.kind == "test":
             found["statistic"] = numbers.number(row["statistic"], digits + 1)
-        found["pvalue"] = _pvalue(row["pvalue_at_least"], row["pvalue"], digits)
+        found["pvalue"] = pvalue_text(row["pvalue_at_least"], row["pvalue"], digits)
         return found | {name: tables.cell_text(row[name]) for name in result.details}
 
     def labelled_rows(rows: Iterable[Row], *, fit: bool) -> Iterable[Row]:

@@ -1,20 +1,22 @@
 """analyse(): each estimand's default interval, with the p-value that matches it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import attrs
 import numpy as np
 
 from fourfold import registry
-from fourfold.data import Count, Table, checks, labelled
+from fourfold.data import batches, checks, labelled
 from fourfold.data.result import Fields, Result
 from fourfold.definitions import Estimand
+from fourfold.definitions.derived import DerivedEstimand
+from fourfold.definitions.estimands import Place
 from fourfold.errors import InputError
 from fourfold.inference import inputs
 from fourfold.inference.hypotheses import hypothesis_test
-from fourfold.inference.intervals import Interval, interval
+from fourfold.inference.intervals import interval
 
 
 @attrs.frozen(eq=False)
@@ -50,7 +52,7 @@ class Analysis(Result):
     rows
         An `AnalysisRow` for each outcome and estimand.
     risks
-        For tables, a row for each group's risk.
+        For tables, a row for each group's risk: the derived estimands that are placed "before".
 
     Examples
     --------
@@ -63,6 +65,9 @@ class Analysis(Result):
     risks: list[AnalysisRow]
     _data: Any
     _notes: list[str]
+    _estimands: list[Estimand]
+    # For each of the rows, the least that its p-value can be; see `HypothesisResult`.
+    _pvalues_at_least: list[float]
 
     def to_dict(self) -> dict[str, Any]:
         """The rows as columns, ready for a data frame."""
@@ -92,41 +97,60 @@ def analyse(data: Any, *, level: float = 0.95) -> Analysis:
     """
     level, bare = checks.as_level(level), labelled.bare(data)
     estimands = [e for e in registry.estimands() if isinstance(bare, e.data) and e.default_method]
-    if not estimands:
+    if not (main := _placed(estimands, "rows")):
         raise InputError(f"no estimand with a default method takes {type(bare).__name__} data")
-    by_estimand = [list(_rows(estimand, data, level)) for estimand in estimands]
+    pvalues = [_pvalues(estimand, data) for estimand in main]
     return Analysis(
         level=level,
-        rows=[row for rows in zip(*by_estimand, strict=True) for row in rows],
-        risks=_risks(data, level) if isinstance(bare, Table) else [],
+        rows=_by_outcome(
+            _rows(estimand, estimand.name, data, level, most)
+            for estimand, (_, most) in zip(main, pvalues, strict=True)
+        ),
+        risks=_side_rows(_placed(estimands, "before"), data, level),
         data=data,
         notes=inputs.notes(data),
+        estimands=estimands,
+        pvalues_at_least=_by_outcome(least for least, _ in pvalues),
     )
 
 
-def _rows(estimand: Estimand, data: Any, level: float) -> Iterator[AnalysisRow]:
+def rows_after(result: Analysis) -> list[AnalysisRow]:
+    """The rows that are only printed, and so are computed only then."""
+    return _side_rows(_placed(result._estimands, "after"), result._data, result.level)
+
+
+def _placed(estimands: list[Estimand], place: Place) -> list[Estimand]:
+    return [
+        e for e in estimands if place == (e.place if isinstance(e, DerivedEstimand) else "rows")
+    ]
+
+
+def _by_outcome(by_estimand: Iterable[Iterable[Any]]) -> list[Any]:
+    return [each for outcome in zip(*by_estimand, strict=True) for each in outcome]
+
+
+def _pvalues(estimand: Estimand, data: Any) -> tuple[list[float], list[float]]:
+    """The least and the most that each outcome's p-value can be; NaN if there is no null."""
     assert estimand.default_method
-    method = registry.get_method(estimand.default_method, estimand)
-    pvalue: Any = math.nan
-    if estimand.null is not None:
-        pvalue = hypothesis_test(method, estimand, data).pvalue
-    return _as_rows(estimand.name, interval(method, estimand, data, level=level), pvalue)
+    if estimand.null is None:
+        count = len(data) if labelled.has_rows(data) else batches.size(labelled.bare(data))
+        return [math.nan] * count, [math.nan] * count
+    found = hypothesis_test(registry.get_method(estimand.default_method, estimand), estimand, data)
+    return np.ravel(found.pvalue_at_least).tolist(), np.ravel(found.pvalue).tolist()
 
 
-def _risks(data: Any, level: float) -> list[AnalysisRow]:
-    table, estimand = labelled.bare(data), registry.get_estimand("proportion")
+def _side_rows(estimands: list[Estimand], data: Any, level: float) -> list[AnalysisRow]:
+    return _by_outcome(_rows(e, e.name.replace("-", " "), data, level, math.nan) for e in estimands)
+
+
+def _rows(
+    estimand: Estimand, name: str, data: Any, level: float, pvalues: float | list[float]
+) -> Iterator[AnalysisRow]:
     assert estimand.default_method
-    by_group = []
-    for group, count in enumerate([Count(table.x1, table.n1), Count(table.x2, table.n2)], 1):
-        counts = attrs.evolve(data, data=count) if labelled.has_rows(data) else count
-        found = interval(estimand.default_method, estimand, counts, level=level)
-        by_group.append(_as_rows(f"risk in group {group}", found, math.nan))
-    return [row for rows in zip(*by_group, strict=True) for row in rows]
-
-
-def _as_rows(name: str, found: Interval, pvalue: Any) -> Iterator[AnalysisRow]:
-    columns = np.broadcast_arrays(found.estimate, found.lower, found.upper, pvalue)
-    for i, figures in enumerate(np.reshape(columns, (4, -1)).T.tolist()):
-        estimate, lower, upper, p = figures
+    found = interval(estimand.default_method, estimand, data, level=level)
+    columns = np.broadcast_arrays(
+        *map(np.ravel, (found.estimate, found.lower, found.upper, pvalues))
+    )
+    for i, (estimate, lower, upper, p) in enumerate(np.transpose(columns).tolist()):
         label = found.labels[i] if found.labels else str(i + 1) if np.ndim(found.lower) else None
         yield AnalysisRow(name, found.method, estimate, lower, upper, p, found.level, label)
