@@ -1,10 +1,24 @@
-"""Inverting a score test: the values whose standardised score lies within ±z.
+"""Confidence limits by inverting a score test.
 
-Only lower limits are solved for; the upper ones follow by symmetry.
+A `Score` measures how far the data lie above a trial value of the estimand. It holds the excess S,
+with the variance V and third central moment μ3 that S would have if that value were true. The
+lower limit is the least value that the test accepts, which is the least with S/√V ≤ z. This is
+Wilson's (1927) interval for a proportion, and Miettinen and Nurminen's (1985) for two groups. The
+correction for skewness is Gart and Nam's (1988), in the form of Laud (2017).
+
+With 4 events in 4 trials and z = 2, the value p = ½ has S = 1 − ½ and V = ½·½/4. So S/√V = 2, and
+½ is the lower limit.
+
+Every search runs over a variable t that rises with the estimand and may be any real number: a
+logit, a log, or the variable that `_difference_lower` derives. Its start and its step are rough
+guesses at the limit and at a fraction of the standard error. For the plain test they affect only
+the time; for the corrected one they also place the grid of `scan`.
+
+Only lower limits are solved for. `by_symmetry` gets the upper ones from the swapped data. The
+cells a and b are the events and non-events of group 1, and c and d are those of group 2.
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import attrs
 import numpy as np
@@ -21,21 +35,20 @@ from fourfold_builtin.numerics.arrays import (
     normal_quantile,
     quiet,
 )
-from fourfold_builtin.numerics.restricted import Score
+from fourfold_builtin.numerics.restricted import Cells, Score
 from fourfold_builtin.numerics.sharing import by_symmetry
 
-# A corrected limit more than this many steps above the plain one may have passed over a window.
-_ABOVE = 8
-# How far a scan goes in t: as near to `scan.EDGE` as these two allow.
-_SHORTEST, _LONGEST = 2.0, 8.0
+# A search's first stride, as a share of the standard error of t.
+STEP = 0.25
 
 
 @attrs.frozen
 class Test:
-    """A form of the score test.
+    """A form of the score test, with alpha/2 in each tail.
 
-    `inflated` multiplies the variance by N/(N − 1). `skewed` subtracts the bias, if there is one,
-    and (z² − 1)·μ3 / (6·V^1.5).
+    `inflated` multiplies the variance by N/(N − 1), where N is the number of subjects. `skewed`
+    takes the bias, if there is one, from S, and (z² − 1)·μ3/(6·V^1.5) from S/√V. That term is the
+    Cornish–Fisher estimate of how far skewness moves the statistic's quantile away from z.
     """
 
     alpha: float
@@ -48,110 +61,51 @@ class Test:
 
     @quiet
     def margin(self, score: Score, total: Floats) -> Floats:
-        """z less the statistic: positive where the value is not too low for the data."""
+        """z less the statistic: negative where the value is too low for the data. `total` is N."""
         variance = score.variance * total / (total - 1) if self.inflated else score.variance
-        value = score.value
+        excess = score.value
         if self.skewed:
-            value = value - score.bias - (self.z**2 - 1) / 6 * score.third / variance
-        return self.z - np.where(
-            value == 0, 0, np.where(variance > 0, value, score.value) / np.sqrt(variance)
-        )
+            excess = excess - score.bias - (self.z**2 - 1) / 6 * score.third / variance
+        # With no variance the correction is undefined, and the sign of S alone decides.
+        statistic = np.where(variance > 0, excess, score.value) / np.sqrt(variance)
+        return self.z - np.where(excess == 0, 0, statistic)
 
     def lower(
         self,
         score: Callable[..., Score],
         start: Floats,
-        step: Any,
+        step: Floats | float,
         total: Floats,
-        *args: Any,
-        where: Any = True,
+        *args: np.ndarray,
+        where: Bools | bool = True,
     ) -> Floats:
-        """The least t at which ``score(t, *args)`` is accepted; −∞ outside `where`."""
+        """The least t at which ``score(t, *args)`` is accepted; −∞ outside `where`.
 
-        def margin(t: Floats, total: Floats, *args: Floats) -> Floats:
+        The plain statistic falls as t grows, so its margin has one root. The corrected one need
+        not fall, so `scan` looks for its least root, starting from the plain limit.
+        """
+
+        def margin(t: Floats, total: Floats, *args: np.ndarray) -> Floats:
             found = self.margin(score(t, *args), total)
+            # A corrected statistic of 0/0 counts as 0, which is accepted.
             return np.where(np.isnan(found), self.z, found) if self.skewed else found
 
         if not self.skewed:
             return roots.solve(margin, start, step, total, *args, where=where)
-        plain = attrs.evolve(self, skewed=False).lower(
-            score, start, step, total, *args, where=where
-        )
+        uncorrected = attrs.evolve(self, skewed=False)
+        plain = uncorrected.lower(score, start, step, total, *args, where=where)
         start = np.where(np.isfinite(plain), plain, start)
-        return _least_accepted(
+        return scan.least_accepted(
             margin, lambda t: score(t, *args), start, step, (total, *args), where
         )
-
-
-@quiet
-def _least_accepted(
-    margin: Callable[..., Floats],
-    score: Callable[[Floats], Score],
-    start: Floats,
-    step: Any,
-    args: tuple[Any, ...],
-    where: Any,
-) -> Floats:
-    """The least t with ``margin(t, *args) >= 0``, for a statistic with a skewness term.
-
-    That term grows without bound as the variance falls to 0. So it can reject values next to the
-    estimate, and leave a separate window of accepted ones further out. We search for a limit from
-    `start`, the uncorrected one, and then scan for windows below what we found.
-    """
-    # Inside the range, the variance can vanish only at t = 0. The statistic is then 0/0, which is
-    # accepted: a single point, on which a search would not land.
-    at_zero = score(np.zeros(len(start)))
-    isolated = where & (at_zero.variance == 0) & (at_zero.value == 0)
-    found = np.where(isolated, 0, roots.solve(margin, start, step, *args, where=where & ~isolated))
-
-    def look(origin: Any, distances: Floats, wanted: Bools) -> None:
-        """Lower `found` to any window at these distances, in steps, from the origin."""
-        if not len(rows := np.flatnonzero(wanted)):
-            return
-        origin, size, *own = (np.broadcast_to(v, found.shape)[rows] for v in (origin, step, *args))
-        length = np.clip(origin - scan.EDGE, _SHORTEST, _LONGEST)
-        places = origin + np.clip(distances[:, None] * size, -length, length)
-        places, margins = scan.with_peaks(margin, np.minimum(places, found[rows]), *own)
-        lowest = np.where(margins >= 0, places, np.inf).min(axis=0)
-        further = lowest < found[rows]
-        # A quarter of the distance to the origin is about the scan's own spacing there.
-        lower = roots.solve(margin, lowest, np.abs(origin - lowest) / 4, *own, where=further)
-        found[rows[further]] = lower[further]
-
-    below, both_ways = -scan.DISTANCES, np.append(-scan.DISTANCES, scan.DISTANCES[::-1])
-    look(found, below, np.isfinite(found))
-    # The windows can be much finer than that scan is, at the uncorrected limit and at 0.
-    doubtful = (found > start + _ABOVE * step) | _lopsided(
-        score(np.where(np.isfinite(found), found, start))
-    )
-    look(start, both_ways, (found > start) & doubtful)
-    look(0.0, below, (found > 0) & _lopsided(at_zero))
-    return found
-
-
-def _lopsided(score: Score) -> Bools:
-    """Whether the skewness is above 1 in size, which shows that the variance nearly vanishes."""
-    return score.third**2 > score.variance**3
-
-
-@quiet
-def skewed_deviate(score: Score) -> Floats:
-    """The z at which the skewness-corrected statistic equals z; ±∞ if it never does.
-
-    With s = S/√V and g = μ3/(6·V^1.5), that is s − (z² − 1)·g = z. Of its two roots, this is the
-    one that tends to s as g tends to 0.
-    """
-    g = score.third / score.variance / (6 * np.sqrt(score.variance))
-    centre = score.standardised() + g
-    discriminant = 1 + 4 * g * centre
-    z = np.where(discriminant >= 0, 2 * centre / (1 + np.sqrt(discriminant)), centre * np.inf)
-    return np.where(score.variance > 0, z, score.standardised())
 
 
 @quiet
 def logit_limits(
     count: ff.Count, test: Test, score: Callable[..., Score] = restricted.proportion
 ) -> Limits:
+    """The logits of a proportion's limits. `score` takes p, 1 − p, x and n."""
+
     def at(t: Floats, x: Floats, n: Floats) -> Score:
         return score(scipy.special.expit(t), scipy.special.expit(-t), x, n)
 
@@ -166,41 +120,75 @@ def logit_limits(
 def logit_guess(x: Floats, n: Floats, z: float) -> tuple[Floats, Floats]:
     """Roughly where a proportion's lower limit lies on the logit scale, and a step to search by."""
     spread = np.sqrt(1 / (x + 0.5) + 1 / (n - x + 0.5))
-    return np.log((x + 0.5) / (n - x + 0.5)) - z * spread, spread / 4
+    return np.log((x + 0.5) / (n - x + 0.5)) - z * spread, STEP * spread
 
 
 @quiet
 def difference(table: ff.Table, test: Test) -> Limits:
-    # The search runs over t, where the multiplier of the restriction is base − sinh(t).
+    """The limits of p1 − p2."""
+    return by_symmetry(lambda each: _difference_lower(each, test), table, reversible=True)
+
+
+def _difference_lower(table: ff.Table, test: Test) -> Floats:
+    """The lower limit of δ = p1 − p2, by a search over t, where λ = base − sinh(t).
+
+    Why λ. The likeliest risks at a given δ solve a cubic, which loses digits near a double root.
+    But at those risks the groups' log-likelihoods have slopes λ and −λ, for a Lagrange multiplier
+    λ. Given λ, each risk solves only a quadratic, δ follows, and the statistic is λ·√V; see
+    `restricted.tilted_difference`. So we search for λ, and find δ last.
+
+    Why −sinh(t). λ is 0 at the estimate, and δ falls as λ grows, so the minus makes δ rise with t.
+    At the limit λ = z/√V, which may be of any size. sinh is linear near 0 and exponential further
+    out, so short strides in t reach every size, of either sign, with the same relative precision.
+
+    Why base. If b = 0, group 1's slope is n1/p1. So p1 stays at 1 until λ passes n1, and is n1/λ
+    from there on. The group then adds λ²·p1·(1 − p1)/n1 = λ − n1 to the squared statistic. A limit
+    beyond n1 therefore has λ − n1 ≤ z², and in a huge group a float λ would round that small
+    excess away. With base = n1 the search holds the excess itself, as −sinh(t). The same goes for
+    c = 0 and n2. Otherwise base is 0.
+
+    For 1/1 against 0/1, each group adds λ − 1. With z = 2 that gives λ = 3, so base = 1 and
+    −sinh(t) = 2. The risks are ⅓ and ⅔, and the limit is −⅓.
+    """
+
     def score(t: Floats, base: Floats, a: Floats, b: Floats, c: Floats, d: Floats) -> Score:
         return restricted.tilted_difference(base, -np.sinh(t), (a, b, c, d))[1]
 
-    def lower(table: ff.Table) -> Floats:
-        a, b, c, d = cells = table.cells
-        base = np.zeros(table.shape)
-        for size, cell in (table.n1, b), (table.n2, c):
-            passed = score(0 * size, size, *cells).standardised() < test.z
-            base = np.where((cell == 0) & passed, np.maximum(base, size), base)
-        variance = sum((x + 0.5) * (y + 0.5) / (x + y + 1) ** 3 for x, y in [(a, b), (c, d)])
-        start = -np.arcsinh(np.where(base > 0, test.z**2, test.z / np.sqrt(variance)))
-        live = ~has_empty_group(table) & (a + d > 0)
-        t = test.lower(score, start, 0.25, table.n1 + table.n2, base, *cells, where=live)
-        return np.where(
-            np.isinf(t), np.sign(t), restricted.tilted_difference(base, -np.sinh(t), cells)[0]
-        )
+    a, b, c, d = cells = table.cells
+    base = _base(cells, test.z)
+    rough_variance = sum((x + 0.5) * (y + 0.5) / (x + y + 1) ** 3 for x, y in [(a, b), (c, d)])
+    start = -np.arcsinh(np.where(base > 0, test.z**2, test.z / np.sqrt(rough_variance)))
+    live = ~has_empty_group(table) & (a + d > 0)  # with a = d = 0, the estimate itself is −1
+    t = test.lower(score, start, STEP, table.n1 + table.n2, base, *cells, where=live)
+    delta, _ = restricted.tilted_difference(base, -np.sinh(t), cells)
+    return np.where(np.isinf(t), np.sign(t), delta)
 
-    return by_symmetry(lower, table, reversible=True)
+
+def _base(cells: Cells, z: float) -> Floats:
+    """The larger of n1 (if b = 0) and n2 (if c = 0) that λ passes before the plain limit, or 0."""
+    a, b, c, d = cells
+    base = np.zeros(np.shape(a))
+    for size, cell in (a + b, b), (c + d, c):
+        _, at_size = restricted.tilted_difference(size, np.zeros_like(size), cells)
+        passed = (cell == 0) & (at_size.standardised() < z)
+        base = np.where(passed, np.maximum(base, size), base)
+    return base
 
 
 def _log_lower(
     table: ff.Table,
     test: Test,
     score: Callable[..., Score],
-    moments: Callable[..., Limits],
+    moments: Callable[[ff.Table], tuple[Floats, Floats]],
     live: Bools,
 ) -> Floats:
+    """The log of a ratio's lower limit; −∞ outside `live`, and where a group is empty.
+
+    The search starts from Wald's limit with ½ added to each cell, for which `moments` gives the
+    estimate and the variance of its log.
+    """
     estimate, variance = moments(table.plus(0.5, 0.5, 0.5, 0.5))
-    start, step = np.log(estimate) - test.z * np.sqrt(variance), np.sqrt(variance) / 4
+    start, step = np.log(estimate) - test.z * np.sqrt(variance), STEP * np.sqrt(variance)
 
     def at(t: Floats, *cells: Floats) -> Score:
         return score(np.exp(t), cells)
@@ -213,6 +201,8 @@ def _log_lower(
 def risk_ratio(
     table: ff.Table, test: Test, score: Callable[..., Score] = restricted.risk_ratio
 ) -> Limits:
+    """The limits of p1/p2. `score` takes a ratio and the cells."""
+
     def lower(table: ff.Table) -> Floats:
         return _log_lower(table, test, score, wald.risk_ratio_moments, table.x1 > 0)
 
@@ -226,13 +216,15 @@ def odds_ratio(
     score: Callable[..., Score] = restricted.odds_ratio,
     correction: float = 0,
 ) -> Limits:
-    """`correction` moves the table towards each limit, keeping its margins."""
+    """The limits of the odds ratio. `score` takes a ratio and the cells.
+
+    `correction` is for continuity: it moves the table towards each limit, keeping its margins.
+    """
 
     def lower(table: ff.Table) -> Floats:
         live = (table.x1 > 0) & (table.x2 < table.n2)
-        moved = table.plus(
-            -correction * live, correction * live, correction * live, -correction * live
-        )
+        shift = correction * live
+        moved = table.plus(-shift, shift, shift, -shift)
         return _log_lower(moved, test, score, wald.odds_ratio_moments, live)
 
     return from_log(by_symmetry(lower, table, reversible=True))

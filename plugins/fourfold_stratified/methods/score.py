@@ -1,19 +1,28 @@
-"""Score intervals and tests for a common effect, with Mantel and Haenszel's fixed weights."""
+"""Score intervals and tests for a common effect, with Mantel and Haenszel's fixed weights.
+
+Each stratum has its own score at a trial value of the effect, with moments from its own likeliest
+risks. The strata are independent, so with weights w = n1·n2/N their sum has variance V = Σw²·Vᵢ and
+third moment μ3 = Σw³·μ3ᵢ. The lower limit is the least value at which the sum over √V, with any
+correction, is at most z. The upper limit is the lower one with the groups swapped.
+
+One stratum of 3/4 against 1/4 has w = 2. At a difference of 0 its score is ½, with variance ⅛
+times N/(N − 1) = 8/7. So the sum is 1, V = 4/7, and the statistic is √7/2.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 
 import fourfold as ff
-from fourfold_builtin.numerics import restricted, scan, score, wald
-from fourfold_builtin.numerics.arrays import Floats, Limits, Tested, quiet
+from fourfold_builtin.numerics import restricted, scan, score, standardised, wald
+from fourfold_builtin.numerics.arrays import Bools, Floats, Limits, Tested, quiet
 from fourfold_builtin.numerics.restricted import Score
 from fourfold_stratified.data import Strata
 from fourfold_stratified.pooling import Pool
 
 _MIETTINEN, _LAUD = "Miettinen and Nurminen, 1985", "Laud, 2017"
 
-# The `scas` test scans this many outcomes at a time, which bounds its memory.
+# The `scas` test scans this many outcomes at a time, which bounds its memory and changes no answer.
 _AT_ONCE = 2**10
 
 
@@ -38,17 +47,26 @@ def _lower(
     at: Callable[[Pool, Floats], Score],
     centre: Floats,
     spread: Floats,
-    live: np.ndarray,
+    live: Bools,
 ) -> Floats:
+    """The least t at which the score ``at(pool, t)`` is accepted; −∞ outside `live`.
+
+    `centre` and `spread` are a rough estimate of t and its standard error, which guide the search.
+    The callers pad them so that zero cells leave them finite.
+    """
+
     def pooled(t: Floats, rows: np.ndarray) -> Score:
         return at(pool.take(rows), t)
 
     start, rows = centre - test.z * spread, np.arange(len(centre))
-    return test.lower(pooled, start, spread / 4, np.ones(len(rows)), rows, where=live)
+    total = np.ones(len(rows))  # unused, since `_pooled` has inflated each stratum's variance
+    return test.lower(pooled, start, score.STEP * spread, total, rows, where=live)
 
 
 @quiet
 def _difference(strata: Strata, test: score.Test) -> Limits:
+    """The limits of the common difference, by a search on its inverse tanh."""
+
     def at(pool: Pool, t: Floats) -> Score:
         return _at_difference(pool, np.tanh(t))
 
@@ -121,12 +139,18 @@ def _ratio_test(strata: Strata, null: float, alternative: str) -> Tested:
 
 
 def _least_deviate(pool: Pool, null: float) -> Floats:
-    """The least z at which `scas` accepts a difference up to `null`, and so reaches down to it."""
+    """The least z at which `scas` accepts a difference up to `null`, and so reaches down to it.
+
+    Each difference has a deviate: the z that puts a limit there. It need not fall as the difference
+    grows, so we take its least value on a grid from `null` down to nearly −1, with each trough
+    followed to its bottom. `scan` climbs peaks, so it is given the deviate negated.
+    """
 
     def negated(t: Floats, rows: np.ndarray) -> Floats:
-        return -score.skewed_deviate(_at_difference(pool.take(rows), np.tanh(t)))
+        return -standardised.skewed_deviate(_at_difference(pool.take(rows), np.tanh(t)))
 
-    rows, least = np.arange(len(pool.a)), score.skewed_deviate(_at_difference(pool, null))
+    rows = np.arange(len(pool.a))
+    least = standardised.skewed_deviate(_at_difference(pool, null))
     # The variance can vanish at 0, so the finest features lie next to it.
     for origin in np.arctanh([null, 0] if null > 0 else [null]):
         origin = np.clip(origin, scan.EDGE, -scan.EDGE)
@@ -150,9 +174,12 @@ def _scas_test(strata: Strata, null: float, alternative: str) -> Tested:
             above[rows] = _least_deviate(pool.take(rows), null)
         if alternative != "greater":
             below[rows] = _least_deviate(pool.take(rows).swapped(), -null)
-    z = {"greater": above, "less": -below}.get(
-        alternative, np.maximum(above, 0) - np.maximum(below, 0)
-    )
+    if alternative == "greater":
+        z = above
+    elif alternative == "less":
+        z = -below
+    else:  # a side counts only if its limit can leave the null out, at some z above 0
+        z = np.maximum(above, 0) - np.maximum(below, 0)
     return wald.normal_test(z, alternative)
 
 
