@@ -11,15 +11,18 @@ import fourfold as ff
 
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
+# The lower and the upper limits, each with an element for every outcome.
 Limits = tuple[Floats, Floats]
 # What a test returns: its statistic, its p-value and its details.
 Tested = tuple[Floats, Floats, dict[str, Any]]
 
+# The ranges of a proportion, of a difference of proportions, and of a ratio.
 UNIT = (0.0, 1.0)
 DIFFERENCE = (-1.0, 1.0)
 RATIO = (0.0, np.inf)
 
 # Values this near, relatively, are tied. Exact ties are common, and rounding splits them.
+# This can change an answer: it decides which outcomes count as being as extreme as the observed.
 TIE = 1e-9
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -35,7 +38,9 @@ def normal_quantile(alpha: float) -> float:
     return float(-scipy.special.ndtri(alpha / 2))
 
 
-def within(ends: tuple[float, float], lower: Floats, upper: Floats, broken: Any = False) -> Limits:
+def within(
+    ends: tuple[float, float], lower: Floats, upper: Floats, broken: Bools | bool = False
+) -> Limits:
     """Limits clipped to a range; the whole range where `broken` holds or either is NaN."""
     broken = broken | np.isnan(lower) | np.isnan(upper)
     return (
@@ -57,7 +62,11 @@ def from_logit(limits: Limits) -> Limits:
 
 
 @quiet
-def larger_root(a: Any, b: Floats, c: Floats) -> Floats:
-    """Of a·x² + b·x + c with a > 0, in the form that does not cancel."""
+def larger_root(a: Floats | float, b: Floats, c: Floats) -> Floats:
+    """The larger root of a·x² + b·x + c = 0, for a > 0.
+
+    The usual (√D − b)/(2a) cancels when b > 0, so there it is multiplied through by √D + b. The
+    caller knows that the roots are real, so a negative discriminant D is rounding, and counts as 0.
+    """
     root = np.sqrt(np.maximum(b**2 - 4 * a * c, 0))
     return np.where(b > 0, -2 * c / (root + b), (root - b) / (2 * a))
