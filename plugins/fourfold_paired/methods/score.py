@@ -1,4 +1,14 @@
-"""Score intervals and tests for pairs, plain and corrected for skewness."""
+"""Score intervals and tests for pairs, plain and corrected for skewness.
+
+Of N pairs, a have the event on both occasions, b on the first only, and c on the second only. A
+score is a sum over the pairs, with mean 0 at the trial value θ. Its variance V and third moment
+come from the likeliest chances of the cells under θ. The lower limit is the least θ at which the
+score over √V, with any correction, is at most z. The starts and steps of the searches are rough
+Wald limits and standard errors, padded so that zero cells leave them finite.
+
+Take four pairs with b = c = 0, and a difference of θ = −½. The likeliest chances of b and c are 0
+and ½, so the score is 2 and V = 4·(½ − ¼) = 1. With z = 2, the lower limit is therefore −½.
+"""
 
 import attrs
 import numpy as np
@@ -24,7 +34,12 @@ _FARTHEST = 100
 
 
 def _difference_score(t: Floats, b: Floats, c: Floats, n: Floats) -> Score:
-    """At the difference tanh(t). `second` is the likeliest chance of the second occasion only."""
+    """The score b − c − N·θ at the difference θ = tanh(t).
+
+    `second` is the likeliest chance of c's cell, from Tango's (1998) quadratic; that of b's is θ
+    more. A pair adds 1, −1 or 0 to b − c. That term and its cube have mean θ, and its square has
+    the chance of a discordant pair as its mean. The central moments follow from those three.
+    """
     theta = np.tanh(t)
     second = larger_root(2 * n, (2 * n - b + c) * theta - b - c, -c * theta * (1 - theta))
     discordant = 2 * second + theta
@@ -33,7 +48,13 @@ def _difference_score(t: Floats, b: Floats, c: Floats, n: Floats) -> Score:
 
 
 def _ratio_score(t: Floats, a: Floats, b: Floats, c: Floats) -> Score:
-    """At the ratio exp(t). u and v are the likeliest expected counts of b and c."""
+    """The score a + b − θ·(a + c) at the ratio θ = exp(t).
+
+    u and v are the likeliest expected counts of b and c, from Nam and Blackwelder's (2002)
+    quadratic. A pair adds 1 − θ, 1 or −θ if it is in a, b or c. The mean is 0, so a's expected
+    count w has w·(1 − θ) = θ·v − u. That removes w from the sums of squares and of cubes, and
+    leaves θ·(u + v) and `third`.
+    """
 
     def expected(theta: Floats, own: Floats, other: Floats) -> Floats:
         linear = (a + own) * theta**2 - (a + other) - 2 * own
@@ -45,14 +66,22 @@ def _ratio_score(t: Floats, a: Floats, b: Floats, c: Floats) -> Score:
     return Score(a + b - theta * (a + c), theta * (u + v), third)
 
 
+def _enough_pairs(n: Floats, test: score.Test) -> Bools:
+    """Whether the test can reject anything. N/(N − 1) needs two pairs."""
+    return n > (1 if test.inflated else 0)
+
+
 @quiet
 def _difference(pairs: Pairs, test: score.Test) -> Limits:
+    """The limits of the difference, by a search on its inverse tanh."""
+
     def lower(pairs: Pairs) -> Floats:
         b, c, n = pairs.first, pairs.second, pairs.n
         centre = (b - c) / (n + 2)
         spread = np.sqrt(b + c + 2 - (b - c) * centre) / (n + 2) / (1 - centre**2)
-        start, live = np.arctanh(centre) - test.z * spread, (c < n) & (n > test.inflated)
-        return np.tanh(test.lower(_difference_score, start, spread / 4, n, b, c, n, where=live))
+        start, step = np.arctanh(centre) - test.z * spread, score.STEP * spread
+        live = (c < n) & _enough_pairs(n, test)
+        return np.tanh(test.lower(_difference_score, start, step, n, b, c, n, where=live))
 
     # Only the number of concordant pairs matters, and not their kind.
     return sharing.by_symmetry(
@@ -62,12 +91,14 @@ def _difference(pairs: Pairs, test: score.Test) -> Limits:
 
 @quiet
 def _ratio(pairs: Pairs, test: score.Test) -> Limits:
+    """The limits of the ratio, by a search on its log."""
+
     def lower(pairs: Pairs) -> Floats:
         (a, b, c, _), n = pairs.cells, pairs.n
         spread = np.sqrt((b + c + 2) / ((a + b + 1) * (a + c + 1)))
         start = np.log((a + b + 0.5) / (a + c + 0.5)) - test.z * spread
-        live = (a + b > 0) & (n > test.inflated)
-        return test.lower(_ratio_score, start, spread / 4, n, a, b, c, where=live)
+        live = (a + b > 0) & _enough_pairs(n, test)
+        return test.lower(_ratio_score, start, score.STEP * spread, n, a, b, c, where=live)
 
     return from_log(sharing.by_symmetry(lower, pairs))
 
