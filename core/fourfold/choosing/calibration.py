@@ -1,8 +1,9 @@
 """calibrate(): a method run at the level that makes it keep its promise for one design.
 
 The method is run at a *working* alpha in place of the nominal one. A smaller alpha gives wider
-intervals, and so more coverage. We step down until an alpha suffices, and then bisect for the
-greatest that does. For a minimum, each try asks the proof whether coverage is above the level.
+intervals, and so more coverage. We step down from the nominal alpha until one suffices, and then
+bisect for the greatest that does, which may be above the nominal one. For a minimum, each try asks
+the proof whether coverage is above the level.
 """
 
 import math
@@ -173,6 +174,7 @@ class _Tuned:
                 f"it is calibrated for {self.design}, which cannot give "
                 f"{batches.describe(data, int(np.argmax(foreign)))}"
             )
+        # A method gets a two-sided alpha, of which a one-sided bound has half.
         return self._intervals(self.working_level(1 - alpha * self.sides / 2)).limits(data)
 
     def working_level(self, level: float) -> float:
@@ -221,7 +223,9 @@ class _Tuned:
     def _reaches_an_end_by_rounding(self, alpha: float, level: float) -> bool:
         """Whether a limit that only nears an end of the range, such as 1, was rounded to it.
 
-        At twice the alpha, such a limit misses the end by a hair. One that crosses it is far off.
+        `alpha` is the greatest that reaches the end. If that is by rounding, then at twice the
+        alpha the limit is still about 1 − 1e-16; one that really crosses 1 has fallen to, say,
+        0.98. An end at 0 needs no such check, as floats tell the tiniest limit from 0.
         """
         corners = self.design.lattice(self.region, 2)
         ends = corners.take(

@@ -1,9 +1,11 @@
 """The rule by which `compare` recommends a method.
 
-Methods are judged from the narrowest up. One passes if its coverage meets the floor at the points,
-holds up in a wider region (in case the user's guess is off), and is not found under the floor by a
-search of the whole region, which proves the floor where the scheme allows. Of the first to pass and
-those that tie with it in width, the one with the highest minimum coverage is recommended.
+Methods are judged from the narrowest up. One passes if its coverage meets the *floor*, the least
+that is acceptable, at the evaluated points, holds up in a wider region (in case the user's guess is
+off), and is not found under the floor by a search of the whole region, which proves the floor where
+the scheme allows. Of the first to pass and those that tie with it in width, the one with the
+highest minimum coverage is recommended. A method whose region is too large to search passes
+unproved, and goes after any that is proved.
 """
 
 import math
@@ -96,7 +98,10 @@ def recommend(
 
 
 def moved_out(scheme: Scheme, region: Region, held: set[str]) -> Region:
-    """The region with each end moved out by a factor in odds, or in value if it has no bound."""
+    """The region with each end moved out by a factor in odds, or in value if it has no bound.
+
+    The parameters in `held` stay as they are. Risks of 0.2 to 0.5 become 0.059 to 0.8.
+    """
     wider = dict(region)
     for name in set(region) - held:
         (least, most), ends = scheme.parameters[name], np.array(region[name])

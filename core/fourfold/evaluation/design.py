@@ -19,7 +19,7 @@ DEFAULT_N = 20
 
 @attrs.frozen(eq=False, slots=False)
 class Design(Space):
-    """`estimand` has its true value in the scheme's terms."""
+    """A sample space with an estimand, whose `truth` is a function of the scheme's parameters."""
 
     estimand: Estimand
 
@@ -65,7 +65,11 @@ class Design(Space):
         return found.take(regions.possible(self.scheme, at))
 
     def spanning(self, region: Region) -> Points:
-        """A few points whose likely outcomes span those of the whole region."""
+        """A few points whose likely outcomes span those of the whole region.
+
+        Likely counts move with the parameters, so the ends matter most. The inner points serve
+        mixtures, and regions that are partly impossible.
+        """
         return self.lattice(region, 9 if len(region) < 5 else 3)
 
 

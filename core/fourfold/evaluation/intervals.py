@@ -100,7 +100,8 @@ class Intervals:
         """Sum again where a figure is divided by a small probability, with a tail to match it."""
         sums = _Sums(*rows)
         rare = sums.finite < _RARE
-        if self.design.size > summation.MAX_SUMMED_OUTCOMES:  # it cannot be searched whole
+        # A probability of 0 gets the least tail, which visits nearly every outcome.
+        if self.design.size > summation.MAX_SUMMED_OUTCOMES:
             rare &= sums.finite > 0
         if not rare.any():
             return rows
@@ -125,7 +126,7 @@ def _terms(scale: str | None, misses: bool, limits: Floats) -> list[Term]:
 
 
 def widths(limits: Floats, scale: str) -> Floats:
-    """NaN where there is no interval."""
+    """NaN where there is no interval. The bounded scale takes θ to θ/(1 + |θ|)."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         if scale == "log":
             lower, upper = np.log(np.maximum(limits, 0))

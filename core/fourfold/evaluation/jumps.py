@@ -33,7 +33,7 @@ class Jumps:
 
     @classmethod
     def of(cls, limits: Floats, estimand: Estimand, ends: Iterable[float] = ()) -> "Jumps":
-        """No sliver crosses one of the `ends`, as whoever asks about an end gets those limits."""
+        """Limits on two sides of one of a region's `ends` are never merged."""
         values = np.unique(limits[np.isfinite(limits)])
         if not len(values):
             return cls()
@@ -72,6 +72,7 @@ def profile(
     """Coverage along the one free parameter: at `values`, and on both sides of every jump.
 
     Return the parameter's values and the coverage at each, or None if there are too many jumps.
+    With `exclude`, coverage is conditional on having an interval.
     """
     design, estimand = intervals.design, intervals.design.estimand
     if intervals.cache.hold(design.spanning(region), _MAX_TO_DRAW) > _MAX_TO_DRAW:

@@ -1,5 +1,7 @@
 """What a plan aims at: a power, or an expected width.
 
+Counts are whole, so power is a sawtooth in the size. Each drop is a *tooth*.
+
 An outcome is degenerate if its standard error is 0, as Wald's is when nobody has the event. Such
 outcomes claim certainty, and in a small study they can meet any target. So a goal has a `sound`
 value too, in which they have no interval and reject nothing.
@@ -95,8 +97,8 @@ class PowerGoal:
 
         The answer is on the scale of `surplus`. Power falls when a critical value moves by one
         count, which is 1/σ on that scale for a count with the standard deviation σ. And as the size
-        changes by a share s, a count's mean and its critical value move by about σ²·s, which is σ·s
-        on that scale. So power strays by no more than the lesser of the two.
+        changes by a share s, the mean of the rarer outcome's count, which is about σ², moves by
+        σ²·s, which is σ·s on that scale. So power strays by no more than the lesser of the two.
         """
         spreads = (
             windows.spreads(design.structure, self.points) if design.structure else np.zeros(1)
@@ -180,6 +182,8 @@ def _no_error(method: Method, flat: Outcomes, level: float, ends: tuple[float, f
 
     A method does not show its standard error, but if that is 0 the limits are the same at every
     level. So too are those that span the whole range, and all of a method that ignores the level.
+    The last is told by no outcome's limits moving, so a batch that has only corrected intervals of
+    no standard error passes for one.
     """
     limits = calling.bounds(method, flat, level, "two-sided", ends)
     no_width = np.asarray(limits[0] == limits[1])

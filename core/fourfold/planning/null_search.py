@@ -11,9 +11,10 @@ has many peaks, and is often greatest at an end, where a count stops varying. So
    through one, but some parameter is least or greatest there, so ever finer meshes close in on it.
 4. Peaks. Ever finer meshes close in on the highest points found, too.
 
-Meshes are even in an angle, from 0 to 1, whose haversine is the place in a parameter's range. On
-that scale a binomial count has the same spread everywhere, so the peaks have about the same width.
-This is a search and no proof: its answer is attained, and the supremum may be a little higher.
+Meshes are even in an angle, from 0 to 1, where sin²(π·angle/2) is the place in a parameter's range.
+On that scale a binomial count has the same spread everywhere, so the peaks have about the same
+width. This is a search and no proof: its answer is attained, and the supremum may be a little
+higher.
 """
 
 import itertools
@@ -41,7 +42,8 @@ Arrays = dict[str, Floats]
 class NullSurface:
     """Where the estimand has one of `values`.
 
-    Meshes lie over `region`, and the parameter that is solved for stays within `reach`.
+    Meshes lie over `region`, and the parameter that is solved for stays within `reach`. That may be
+    wider, as the null need not pass through a small region.
     """
 
     design: Design
@@ -108,7 +110,10 @@ class NullSurface:
         return points.take(chosen)
 
     def _about(self, centres: Points, width: float, steps: int) -> Points:
-        """A small mesh about each centre, which reaches `width` to each side in so many steps."""
+        """A small mesh about each centre, which reaches `width` to each side in so many steps.
+
+        Solving for one parameter is enough here, as the first mesh has met the ends of all.
+        """
         offsets = np.linspace(-width, width, 2 * steps + 1)
         if self.design.scheme.possible:  # an edge may be steep, and leave so small a mesh
             offsets = np.concatenate([[-1], offsets, [1]])

@@ -53,7 +53,8 @@ class Power(Result):
         The points, the estimand's value at each, and the chance of rejection there.
     type_1_error, type_1_at
         The greatest chance of rejection found under the null, and its point. It is sought where
-        the estimand equals the null, and among the points of `at` at which the null holds.
+        the estimand equals the null, and among the points of `at` at which the null holds. It is
+        NaN if no such point can be summed.
 
     Examples
     --------
@@ -186,6 +187,7 @@ def _null_surface(design: Design, decision: Decision, asked: Points) -> tuple[Nu
     nulls = [null for null, _ in decision.parts]
     near = regions.extent(asked.at)
     whole, far = _bounded(design, near, _NEARBY), _bounded(design, near, _FAR)
+    # The meshes lie over `region`, and the parameter that is solved for may run over `reach`.
     for region, reach in (whole, whole), (near, whole), (near, far):
         surface = NullSurface(design, nulls, region, reach)
         if len(found := surface.points()):

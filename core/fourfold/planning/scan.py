@@ -8,6 +8,9 @@ The walk goes by *steps*, which `Growth` turns into designs. A goal's *surplus* 
 size beats the target, and its *teeth* how far the surplus can stray between two sizes. If both ends
 of a gap are further from the target than that, on the same side, the sizes between are skipped.
 Otherwise the gap is halved, down to single steps.
+
+An outcome with a standard error of 0 is *degenerate*. A goal's *sound* value gives such outcomes no
+credit, and a size meets the target only if its sound value does too.
 """
 
 import itertools
@@ -82,6 +85,8 @@ class Scan:
         self.values[size] = goal.worst(values)
         if size < self.sound_from and goal.surplus(self.values[size]) >= 0:
             sound = goal.sound(design, tail)
+            if abs(goal.worst(sound) - goal.target) < summation.error_bound(tail):
+                sound = goal.sound(design, summation.TAIL)
             if np.allclose(sound, values, rtol=1e-12, atol=0):
                 self.sound_from = size
             elif goal.surplus(goal.worst(sound)) < 0:

@@ -11,6 +11,9 @@ Both sets are fixed, so M is smooth over the box. `misses` sums it at the corner
 ends, plus `extra`. `with_bounds` applies that for each parameter in turn, which leads from the
 corners to the edges, the faces and the whole box. If the corners have at most 0.05, and two
 parameters each have the ratio 1.1 and no extra, the bound is 0.05 × 1.1 × 1.1 = 0.0605.
+
+A scheme with impossible points has no proof, so a corner that is missing (NaN) never enters one.
+A *jump* is a true value that equals some limit; there the set of outcomes that miss changes.
 """
 
 import attrs
@@ -86,6 +89,7 @@ def with_bounds(
     if not domain.free:  # the region is one point, which has been tried as a witness
         return attrs.evolve(nodes, bound=np.zeros(len(nodes)))
     bound = np.fmax.reduce(at_corners.sum(axis=0)) + error
+    # For each parameter, about how much of the bound is owed to its side of the box.
     owed = _changes(at_corners, len(domain.free))
     # Where no change shows, as beside impossible points, this makes the longest side the one to
     # cut.

@@ -98,7 +98,10 @@ class Domain:
 
     @property
     def is_provable(self) -> bool:
-        """`slack` is a promise about whole boxes, so it is of no use if parts are impossible."""
+        """A scheme's `slack` bounds how far a probability inside a box can exceed its corners.
+
+        That is a promise about whole boxes, so it is of no use if some points are impossible.
+        """
         scheme = self.design.scheme
         return not self.free or (scheme.slack is not None and scheme.possible is None)
 
@@ -125,8 +128,10 @@ class Domain:
     def trimmed(self, nodes: Nodes) -> tuple[Nodes, Corners]:
         """The nodes that hold a point, each with its run cut to the truths in its box.
 
-        The truth is monotone in each parameter, so its least and greatest values are at corners.
-        Corners are numbered as binary numbers, with the first parameter as the highest digit.
+        An estimand promises that its truth is monotone in each parameter, so the least and the
+        greatest are at corners. A box with no possible corner is dropped; that happens only in a
+        search, and never in a proof. Corners are numbered as binary numbers, with the first
+        parameter as the highest digit.
         """
         is_high = np.array(list(itertools.product([False, True], repeat=len(self.free))), bool).T
         values = np.where(is_high[:, :, None], nodes.high[:, None], nodes.low[:, None])

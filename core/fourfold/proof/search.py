@@ -1,9 +1,10 @@
 """The loop of the branch and bound: bound nodes, close those that are low enough, split the rest.
 
-A node is a box of parameters and a run of true values; see this package's docstring. Everything is
-reckoned as the chance of a miss, which is 1 less the coverage. Two figures close in on its greatest
-value: the worst *witness*, a point that has been summed, and the highest *bound* of any node. The
-nodes always cover the region, so the highest bound holds whenever the loop stops.
+A node is a box of parameters and a run of true values; see this package's docstring. A *jump* is a
+true value that equals some limit. Everything is reckoned as the chance of a miss, which is 1 less
+the coverage. Two figures close in on its greatest value: the worst *witness*, a point that has been
+summed, and the highest *bound* of any node. The nodes always cover the region, so the highest bound
+holds whenever the loop stops.
 
 The search has one of two aims. With no `floor`, it brings the two figures within `gap` of each
 other. With a `floor`, it only shows that coverage is above that, or finds a point where it is not.
@@ -29,7 +30,7 @@ from fourfold.summation import OutcomeCache
 MAX_PROOF_OUTCOMES = 5_000_000
 
 # None of the constants below can make a bound untrue. They decide how close it comes, and how soon.
-# The limits on work, in terms of a sum: for a proof, and for a search that can prove nothing.
+# The limits on work, counted in summands: for a proof, and for a search that can prove nothing.
 PROOF_WORK, SEARCH_WORK = 4e9, 2e8
 # The sum at one corner costs about this many terms for each component, plus one for each row, up
 # to the second number. Each round costs as much as the third number of nodes, whatever it holds.
@@ -128,7 +129,7 @@ class Search:
         self._domain, self._cache, self._jumps = domain, cache, jumps
         self._floor, self._gap = floor, gap
         self._tail = max(_GAP_TO_TAIL * gap, summation.TAIL)
-        # A bound has two sums, each of which leaves out its tails.
+        # A bound adds the chances of too high and of too low, and each sum leaves out its tails.
         self._error = 2 * float(summation.error_bound(self._tail))
         self._worst = Witness()
 
@@ -196,6 +197,7 @@ class Search:
         self._worst = self._worst.or_worse(at_inside, inside).or_worse(
             at_corners.sum(axis=0)[serves], self._domain.points(corners.values[:, serves])
         )
+        # Bounds need come no lower than this, which tells whether a box or a run is to blame.
         aim = max(self._worst.miss, self.low_enough - self._gap)
         return bounds.with_bounds(
             self._domain, nodes, at_corners, jump_counts, error=self._error, aim=aim, gap=self._gap
@@ -215,6 +217,7 @@ class Search:
         )
 
     def _floor_is_refuted(self) -> bool:
+        """Whether a witness is under the floor, or too near it for a proof."""
         if self._floor is None or self._floor <= 0:
             return False
         return 1 - self._worst.miss < self._floor + self._gap

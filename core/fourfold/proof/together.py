@@ -21,14 +21,15 @@ from fourfold.summation import OutcomeCache
 
 # These affect only the time. The search's gap, as a share of the misses that the floor allows.
 _GAP = 1e-3
-# A box is worth halving if that might bring its bound low enough. Halving removes about the first
-# share of what the box's size adds; and that must be at least the second share of the misses
-# allowed.
-_GAIN_FROM_HALVING, _WORTH_HALVING = 0.7, 0.2
+# A box is worth halving if that might bring its bound low enough. Halving removes about this share
+# of the part of the bound that is owed to the box's size.
+_GAIN_FROM_HALVING = 0.7
+# It is not, once that part is under this share of the misses that the floor allows.
+_WORTH_HALVING = 0.2
 
 
 def in_doubt(several: Sequence[Intervals], region: Region, floor: float) -> Nodes | None:
-    """The nodes on which the overlap does not prove the floor; None if there can be no proof."""
+    """The nodes on which the overlap does not prove the floor; None if it is of no use."""
     domain = Domain(several[0].design, region)
     if not domain.is_provable or not domain.free:
         return None

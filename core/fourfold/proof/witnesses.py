@@ -3,7 +3,8 @@
 A bound only says that the chance of a miss is no higher. A *witness* is a point at which that
 chance has been summed, so the worst case lies between the worst witness and the highest bound. A
 node is a box of parameters and a run of true values. The chance of a miss tends to be greatest just
-beside a jump, and runs end at jumps, so witnesses are placed at the two ends of a run.
+beside a *jump*, where the truth passes a limit, and runs end at jumps, so witnesses are placed at
+the two ends of a run.
 """
 
 import attrs
@@ -43,8 +44,9 @@ class Witness:
 def at_ends_of_runs(domain: Domain, nodes: Nodes, corners: Corners) -> Points:
     """For the nodes with the highest bounds so far, a point just inside each end of the run.
 
-    The truth is monotone along the diagonal from the corner where it is least to the one where it
-    is greatest, so bisection along that diagonal finds any value between.
+    The truth is monotone in each parameter, and so also along the diagonal from the corner where it
+    is least to the one where it is greatest, so bisection along that diagonal finds any value
+    between.
     """
     chosen = np.argsort(-nodes.bound, kind="stable")[:_NODES_WITH_WITNESSES]
     index, at_start = np.tile(chosen, 2), np.repeat([True, False], len(chosen))

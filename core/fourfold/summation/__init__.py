@@ -8,14 +8,16 @@ The rest of fourfold uses these names:
     The *values* that a function gives to each outcome, such as its two limits. The cache calls the
     function on the outcomes that a sum needs, and holds the values that will be needed again.
 `Term(kind, values)`
-    One thing to sum: the mean of some values, or the chance that they lie above or below the truth.
+    One thing to sum: the mean of some values, or the chance that they lie strictly above or
+    below the truth. A *point* is a value for each parameter, with the estimand's *truth* there.
 `total(cache, points, question)`
     The sums at each point. The *question* is a function from the cache's values to a list of terms.
 `outcomes_needed(space, points)`
     How many outcomes such a sum would visit.
 
 A sum leaves out the counts that are so far out that together they have probability under `TAIL`, so
-it is within `error_bound(TAIL)` of the full sum. This is the mean and the upper tail of a count:
+for values of size 1 it is within `error_bound(TAIL)` of the full sum. This is the mean and the
+upper tail of a count:
 
     cache = OutcomeCache(space, lambda count: np.array([count.x / count.n]))
     mean, above = total(cache, points, lambda v: [Term("mean", v[0]), Term("above", v[0])])

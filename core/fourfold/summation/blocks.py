@@ -1,9 +1,11 @@
 """Which outcomes the points need, cut into pieces of bounded size.
 
-The outcomes of a product form a grid, with a row for each count of its first factor and a column
-for each count of its second. A point needs the rectangle in which its two windows cross. To bound
-the memory, the grid is cut into *blocks*, and those that no point needs are skipped. A block is
-cut again into *strips* of a few rows, and each strip keeps only the columns that its points need.
+A *product* is two independent counts, its *factors*. Its outcomes form a grid, with a row for each
+value of the first and a column for each value of the second; a lone factor makes one row. At a
+point, each count has a *window* of likely values, and the point needs the rectangle where the two
+cross. To bound the memory, the grid is cut into *blocks*, and those that no point needs are
+skipped. A block is cut again into *strips* of a few rows, and each strip keeps only the columns
+that its points need.
 
 Say that one point needs rows 0–2 and columns 0–2, and another rows 2–5 and columns 3–5. With
 strips of two rows, the block that holds both is covered so:

@@ -1,9 +1,11 @@
 """The values that a function gives to the outcomes of a space, computed when they are needed.
 
 A method's limits are often dearer than the sum that uses them, and a proof sums the same limits
-thousands of times. So the cache can hold them: one rectangle of outcomes for each component of the
-space. A request that lies inside that rectangle is served from it, and any other is computed and
-not held. What is held therefore changes the time of a sum, and never its answer.
+thousands of times. So the cache can hold them. A space with a *structure* is one or more grids of
+two independent counts, its *components*, and the cache holds one rectangle of each. A request that
+lies inside that rectangle is served from it, and any other is computed and not held. An outcome's
+values must not depend on which others are computed with it. What is held then changes the time of a
+sum, and never its answer.
 """
 
 import functools

@@ -1,8 +1,9 @@
 """Sums over a rectangle of outcomes, in which a probability is a row's times a column's.
 
-Each sum is wanted at many points. In `chance_by_sweep`, an outcome counts for the first few points
-only, and its *rank* is how many: with the ranks 0 1 1 3, point 0 counts the last three outcomes,
-and points 1 and 2 the last alone. `stretches` has a quicker way for ranks that mostly run in order.
+Each sum is wanted at many *points*, or settings of the parameters. A *level* is one distinct value
+of a parameter. In `chance_by_sweep`, an outcome counts for the first few points only, and its
+*rank* is how many: with the ranks 0 1 1 3, point 0 counts the last three outcomes, and points 1 and
+2 the last alone. `stretches` has a quicker way for ranks that mostly run in order.
 """
 
 import attrs
@@ -43,7 +44,7 @@ def running_sums(columns: Floats) -> tuple[Floats, Floats]:
     """For each j: the sum of the columns before j, and minus the sum of those from j on.
 
     In both, entry k less entry j is the probability of the columns from j up to k. The first is 0
-    at the start, and the second at the end.
+    at the start, and the second at the end; `stretches` takes whichever saves it more work.
     """
     below = np.zeros((len(columns) + 1, columns.shape[1]))
     if columns.shape[1] < _MANY_LEVELS:

@@ -1,8 +1,10 @@
 """The probability of the outcomes that count at each point, from running sums along each row.
 
-An outcome counts for the first few points only, and its *rank* is how many. So at point p we want
-the probability of the outcomes whose rank exceeds p. Let S[j] be the probability of a row's columns
-before j, and give the row a rank of 0 beyond each end. Take the ranks 0 1 1 3 2:
+A point is one setting of the parameters, and points are sorted by true value. So a limit is above
+the truth at the first few points only. The outcome *counts* for those, and its *rank* is how many.
+So at point p we want the probability of the outcomes whose rank exceeds p. Let S[j] be the
+probability of a row's columns before j, and give the row a rank of 0 beyond each end. Take the
+ranks 0 1 1 3 2:
 
     point 0 counts columns 1 to 4:  S[5] − S[1]
     point 1 counts columns 3 and 4: S[5] − S[3]
@@ -34,8 +36,9 @@ class Stretches:
     """The steps of a rectangle of ranks, in reading order, and the stretches that they make.
 
     The columns outside the rectangle have a negligible probability, so S can be taken as 0 at one
-    end of the rows: `Weights.below` is 0 at the start, and `Weights.above` at the end. A step at
-    that end adds nothing, and is left out. `from_above` picks the end that saves the more work.
+    end of the rows: `Weights.below` is 0 at the start, and `Weights.above`, which is S less the
+    whole row, is 0 at the end. A step at that end adds nothing, and is left out. `from_above` picks
+    the end that saves the more work.
     """
 
     from_above: bool
@@ -77,7 +80,11 @@ class Stretches:
         return len(self.first_step)
 
     def chance(self, weights: Weights) -> Floats:
-        """At each point p, the probability of the outcomes whose rank exceeds p."""
+        """At each point p, the probability of the outcomes whose rank exceeds p.
+
+        Point p finds S in column `column_of[p]` of the running sums, and the probability of each
+        row in column `row_of[p]` of `rows`. Each stretch adds ±S times its row's probability.
+        """
         count, total = len(weights.row_of), np.zeros(len(weights.row_of))
         if not len(self):
             return total

@@ -1,8 +1,8 @@
 """Sums of probabilities at many points: choosing the way, and adding up the blocks.
 
-A scheme with a structure is summed block by block, over only the outcomes that some point needs.
-Inside this package, the first row of any sums is the total probability. It must come to 1, which
-checks both the scheme and the choice of outcomes.
+A scheme with a *structure*, which gives it as independent counts, is summed block by block, over
+only the outcomes that some point needs. Inside this package, the first row of any sums is the total
+probability. It must come to 1, which checks both the scheme and the choice of outcomes.
 """
 
 import itertools
@@ -115,7 +115,10 @@ def _sums_of_twins(
     precise: bool,
     found: twins.Twins,
 ) -> Floats:
-    """Sum each component for the leaders alone, and weight it by each point's own chance of it."""
+    """Twins are points that differ only in the weights of a mixture's components.
+
+    So each component is summed for one *leader* of each set, and weighted for every point.
+    """
     mixture = cache.space.structure
     assert isinstance(mixture, Mixture)
     choice = WindowFinder(points, tail).windows(mixture.choice)

@@ -1,5 +1,8 @@
 """What is summed, and the sums over one block of outcomes.
 
+A block is a rectangle of outcomes, cut into strips of rows. A probability in it is a row's times a
+column's, and `kernels` and `stretches` are two ways to sum those.
+
 The points come sorted by their true value. A value is then above the first few truths and no
 others, and its *rank* is how many. With the truths 0.1, 0.2, 0.2 and 0.5, the value 0.3 has rank 3,
 the value 0.2 has rank 1, and NaN has rank 0. So ties, infinities and NaN are settled here, once,
@@ -117,7 +120,8 @@ def _without_needless_rows(block: Block, values: list[Floats]) -> tuple[Block, l
 def _from_cumulative(block: Block, terms: list[Term], truth: Floats) -> Floats | None:
     """The sums for one long row, if they are a few differences of its distribution function.
 
-    That function serves as the running sum of `stretches`, and saves a table of every count.
+    With F(j) = P(X < j), a range of columns from j up to k has probability F(k) − F(j). So a point
+    needs F only at the ends of its ranges, and no table of every count. One row is one strip.
     """
     windows, columns = block.column_windows, block.columns
     has_function = windows.factor is not None and windows.factor.cumulative is not None

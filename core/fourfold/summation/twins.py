@@ -34,7 +34,10 @@ class Twins:
 
 
 def find(space: Space, points: Points, tail: Floats) -> Twins | None:
-    """The sets of twins among the points, if there are enough of them to save time."""
+    """The sets of twins among the points, if there are enough of them to save time.
+
+    Twins must also have the same `tail`: the probability that their sums may leave out.
+    """
     mixture = space.structure
     if not isinstance(mixture, Mixture) or space.size > _SMALL_SPACE:
         return None

@@ -2,7 +2,8 @@
 
 A *factor* is one count of a scheme, such as the events in group 1. Its *window* at a point is a
 range of counts, outside which each side has probability at most the `tail`. For Binomial(1000, 0.1)
-and a tail of 1e-15 that is about 9 to 191, so 800 of its counts need never be visited.
+and a tail of 1e-15 a cautious inequality gives 9 to 191, so 800 of its counts need never be
+visited.
 
 Many points share a value of the factor's parameter, as those in one line of a grid do. So the
 distinct values, the *levels*, are listed once, and each point has a *code*: its place in that list.
@@ -24,14 +25,16 @@ from fourfold.definitions.structure import Factor, Mixture, Product
 TAIL = 1e-15
 # An outcome has at most three counts (a mixture's choice, and two factors), each with two sides.
 _SIDES = 6
-# A window at this tail is about this many standard deviations wide.
+# A window at this tail is about this many standard deviations wide, being cautious.
 _TAIL_FOR_SPREAD, _DEVIATIONS_IN_WINDOW = 1e-3, 8
 # Smaller probabilities are taken as 0. Subnormal numbers halve the speed of a matrix product.
 _LEAST_PROBABILITY = 1e-305
 
-# These affect only the time. A count with fewer values than this gains nothing from a window.
+# A count with fewer values than this gets no window, as it would gain nothing.
 _SHORT = 24
-# A table is filled whole unless the mean window is under this share of its counts.
+
+# These affect only the time. A table is filled whole unless the mean window is under this share of
+# its counts.
 _SPARSE = 1 / 6
 # A table with more counts than this is worth clearing of subnormal numbers.
 _LONG = 256
@@ -93,7 +96,9 @@ class Windows:
 
         They do not overlap, and they leap over the counts that lie in no window.
         """
-        start, end = (within.start, within.stop) if within else (0, int(self.last.max()) + 1)
+        if within is None:
+            within = range(int(self.last.max()) + 1)
+        start, end = within.start, within.stop
         while start < end and np.any(unfinished := self.last >= start):
             start = max(start, int(self.first.min(where=unfinished, initial=np.inf)))
             counts = range(start, min(start + length, end))
