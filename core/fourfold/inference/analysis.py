@@ -65,9 +65,11 @@ class Analysis(Result):
     risks: list[AnalysisRow]
     _data: Any
     _notes: list[str]
-    _estimands: list[Estimand]
+    _estimands: list[Estimand] = attrs.Factory(list)
     # For each of the rows, the least that its p-value can be; see `HypothesisResult`.
-    _pvalues_at_least: list[float]
+    _pvalues_at_least: list[float] = attrs.Factory(
+        lambda self: [row.pvalue for row in self.rows], takes_self=True
+    )
 
     def to_dict(self) -> dict[str, Any]:
         """The rows as columns, ready for a data frame."""

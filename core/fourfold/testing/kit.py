@@ -9,7 +9,7 @@ import attrs
 from fourfold import registry
 from fourfold.choosing import calibration
 from fourfold.data import naming
-from fourfold.definitions import Estimand, HypothesisTest, Method
+from fourfold.definitions import Estimand, HypothesisTest, Method, derived
 from fourfold.errors import InputError, PluginError
 from fourfold.testing.hypothesis_checks import HypothesisTrial
 from fourfold.testing.method_checks import MethodTrial
@@ -121,7 +121,7 @@ def _estimand(subject: object, estimand: str | Estimand | None) -> Estimand:
         if not isinstance(subject, Method | HypothesisTest):
             raise InputError(f"name the estimand that {subject!r} is for")
         estimand = subject.estimand
-    return registry.get_estimand(estimand)
+    return derived.on_base_data(registry.get_estimand(estimand))
 
 
 def _trial(
