@@ -62,7 +62,7 @@ def find_roots(
         for each. It must be negative below the root and positive above; negate one that falls.
         It is called on the unsolved elements only, so pass in `args` whatever differs by element.
     start
-        A guess at the root. A poor one costs only time.
+        A guess at the root, from `floor` to 200. A poor one costs only time.
     step
         The length of the first stride from `start`, such as a standard error.
     *args

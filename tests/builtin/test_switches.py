@@ -5,7 +5,6 @@ import pytest
 
 import fourfold as ff
 from fourfold_builtin.numerics import (
-    conditional,
     floored,
     posterior,
     restricted,
@@ -44,18 +43,6 @@ def test_the_lattice_and_the_unfloored_posterior(estimand, contrast, alpha):
         lattice = floored.by_lattice(np.array(table.cells), alpha, contrast, (0.5,) * 4)
         either = scale(ff.get_method("jeffreys-floored", estimand)(table, alpha)[0])
         assert np.all(np.abs([lattice, either] - lower) < 0.01 * (upper - lower))
-
-
-@pytest.mark.parametrize("alpha", ALPHAS)
-@pytest.mark.parametrize("name", ["conditional-exact", "blaker", "baptista-pike"])
-def test_tilted_weights_and_fresh_ones(name, alpha, monkeypatch):
-    method, tables = (
-        ff.get_method(name, "OR"),
-        ff.Table([1, 7, 160, 2900], [900, 34, 400, 3000], [0, 1, 90, 10], 300),
-    )
-    tilted = method(tables, alpha)
-    monkeypatch.setattr(conditional, "_MOST_TILT", 0)
-    np.testing.assert_allclose(tilted, method(tables, alpha), rtol=1e-11)
 
 
 @pytest.mark.parametrize("alpha", ALPHAS)

@@ -115,7 +115,8 @@ def _risk_moments(a: Floats, b: Floats) -> tuple[Floats, Floats]:
 def _log_moments(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     """The first two of `_log_cumulants`.
 
-    The variance is a difference that can round to 0, so it is held to its bound 1/a − 1/(a + b).
+    The variance is a difference that can round to 0, so it is raised to its lower bound, 1/a − 1/(a
+    + b).
     """
     special = scipy.special
     variance = np.maximum(special.zeta(2, a) - special.zeta(2, a + b), b / (a * (a + b)))

@@ -1,8 +1,9 @@
 """Exact limits for a binomial risk, and for an odds ratio given a table's margins.
 
-Let t be the logit of the risk, or the log of the odds ratio (Cornfield, 1956). The probability of
-a count j above the one observed is proportional to w(j)·exp(j·t). As j grows some cells rise (x;
-or a and d) and the others fall, and 1/w is the product of the cells' factorials.
+Let t be the logit of the risk, or the log of the odds ratio (Cornfield, 1956). Let j be a count
+less the one observed, so that it may be negative. Its probability is proportional to w(j)·exp(j·t).
+As j grows some cells rise (x; or a and d) and the others fall, and 1/w is the product of the cells'
+factorials.
 
 This module chooses the counts that matter, lays their weights out as a `Family`, and asks one of
 the `rules` for the lower limit. The upper limit is minus the lower one of the swapped data.

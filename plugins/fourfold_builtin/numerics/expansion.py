@@ -16,8 +16,9 @@ with ε^r, differentiate the exponential with respect to ε, and compare the pow
     P₀ = 1,    P_s = Σ (r/s) · c_r · u^(r+2) · P_(s−r),    over r = 1 … s.                (2)
 
 Write φ and Φ for the normal density and distribution function, and He_k for the Hermite
-polynomials. Then u^k · exp(u²/2) is the transform of φ·He_k, whose integral is −φ·He_(k−1). So if
-w_k is the coefficient of u^k in P₁ + P₂ + …, the density and distribution function of x are
+polynomials. Integrating by parts k times gives ∫ exp(ux)·φ·He_k dx = u^k · exp(u²/2), and the
+integral of φ·He_k is −φ·He_(k−1). So if w_k is the coefficient of u^k in P₁ + P₂ + …, the density
+and distribution function of x are
 
     f(x) = φ(x) · (1 + Σ w_k He_k(x)),    F(x) = Φ(x) − φ(x) · Σ w_k He_(k−1)(x).         (3)
 

@@ -5,7 +5,8 @@ j = 1 is the next. At the parameter s, the probability of j is proportional to w
 
 For a binomial count s is the logit of the risk, and for cell a of a table with fixed margins it is
 the log of the odds ratio. In both, some cells rise with j (x; or a and d) and the others fall
-(n − x; or b and c), and 1/w is the product of the cells' factorials.
+(n − x; or b and c), and 1/w is the product of the cells' factorials. If the weights have already
+been tilted by some s₀, then s is counted from s₀.
 
 For example, with 1 event in 2 trials, j = −1, 0, 1 have the weights ½, 1, ½. At s = ln 3, which
 is a risk of ¾, they become 1/6, 1, 3/2, so the probabilities are 1/16, 6/16 and 9/16.
@@ -126,7 +127,8 @@ def tail_reach(depth: float, deviation: Floats) -> Floats:
     """How far from its mean a count must go for its tail to be under exp(−depth).
 
     Binomial and hypergeometric counts are sums of independent trials, so Bernstein's inequality
-    holds. This is its distance (see `saddle.window`), simplified by √(u + v) ≤ √u + √v.
+    holds. Its distance is depth/3 + √(depth²/9 + 2·depth·deviation²), simplified here by √(u + v) ≤
+    √u + √v.
     """
     return np.sqrt(2 * depth) * deviation + 2 * depth / 3
 

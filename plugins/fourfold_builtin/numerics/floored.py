@@ -14,10 +14,10 @@ quantile for the score s·z. The stretch s > 1 puts more points in the tails, wh
 As in importance sampling, each point is weighted by the density that it should have over the one
 that it has, which is proportional to exp((1 − s²)·Σz²/2). A limit is a weighted quantile.
 
-For example, take one subject, in cell a, and a prior of 1 in each cell. At most one count can
-exceed ½, so the odds ratio is under 1/(2u) just if the probability of b or of c exceeds u > ½.
-Each is Beta(1, 4), so the chance is 2(1 − u)⁴. That is 0.025 at u = 0.666, and the lower 95% limit
-is 0.75.
+For example, take one subject, in cell a, and a prior of 1 in each cell. With N = 1 a drawn count is
+a cell's probability, so at most one exceeds ½ and the rest are raised to ½. So the odds ratio is
+under 1/(2u) just if the probability of b or of c exceeds u > ½. Each is Beta(1, 4), so the chance
+is 2(1 − u)⁴. That is 0.025 at u = 0.666, and the lower 95% limit is 0.75.
 """
 
 import functools

@@ -43,7 +43,7 @@ CONTRASTS = {"RD": DIFFERENCE, "RR": RISK_RATIO, "OR": ODDS_RATIO}
 
 # These set the accuracy, and so can change an answer.
 _ERROR = 2e-8  # the error allowed in a limit: absolute for a difference, relative for a ratio
-_NARROW = 0.1  # with a standard deviation under this, the series is allowed less in proportion
+_NARROW = 0.1  # under this standard deviation, the series' allowed error shrinks in proportion
 _NEGLECTED = 1e-9  # each risk's tails are cut off where they hold this share of alpha/2
 _ROUNDING = 1e-13  # the relative error of a beta density, for each unit of its smaller shape
 _ROOT_TOLERANCE = 1e-9  # as a share of the search's first step
@@ -208,6 +208,7 @@ def _distribution(
     """
     a, b, c, d = shapes
     low1, high1, low2, high2 = bulk
+    # For each risk, `place` turns its logit into w, and `at` gives p, 1 − p and dp/dw.
     first, second = contrast.curve(t)
     reach = -_LARGEST_LOGIT, _LARGEST_LOGIT
     bottom = np.maximum(first.place(low1), second.place(low2)).clip(*reach)

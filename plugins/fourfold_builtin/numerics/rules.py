@@ -5,7 +5,7 @@ j = 0 was observed. For each row it gives the least s at which its p-value excee
 knows nothing of where the weights came from. It needs some count below the observed one to be
 possible (otherwise the limit is −∞), and the two-sided rules need ln w to be concave, as it is
 for binomial, hypergeometric and Poisson counts. The upper limit is minus the lower one of the
-mirrored family.
+mirrored family. A family's `spread` is the standard error of s.
 
 For example, take 2 events in 2 trials, with the risk p = expit(s) and alpha = 0.32. The upper
 tail is p².
@@ -76,6 +76,8 @@ def blaker(family: Family, alpha: float) -> Floats:
     there up, the lower tail keeps its counts until one more fits, at the value called the join.
     There the p-value is twice the upper tail, which is enough. Before the join the p-value falls
     and then rises, so it passes alpha at most once. The limit is whichever comes first.
+
+    That shape is taken as given. The tests check the limits against the definition.
     """
     start, everyone = central(family, alpha), family.rows
     running = np.cumsum(family.weights(start, everyone), axis=1)

@@ -31,6 +31,7 @@ SMALLEST = 1e-308
 # larger ones cost only time.
 # In a skewed distribution, the count that is as rare on the other side lies farther out. Take the
 # Poisson with mean m: 0 is m below the mean, and is as rare as e·m, which is 1.72·m above it.
+# So it lies up to 0.72 of the distance farther out, and this rounds that up.
 _MOST_SKEW = 0.8
 # From k to hypot(k, 9 deviations), a normal density falls by exp(−9²/2), which is past rounding.
 _DEVIATIONS_BEYOND = 9
@@ -123,6 +124,7 @@ def hypergeometric(
     first, which = sharing.distinct(table.n1, table.n2, table.x1 + table.x2)
     a, b, c, d = (cell[first] for cell in table.cells)
     # Each distribution is laid out about the possible table that is nearest to the expected one.
+    # The first result is the observed a less the expected one.
     excess = np.rint(restricted.expected_cells(odds_ratio, (a, b, c, d))[0])
     excess = np.clip(excess, -np.minimum(b, c), np.minimum(a, d))
     rising, falling = np.array([a, d]) - excess, np.array([b, c]) + excess

@@ -6,7 +6,8 @@ left through the cell.
 
 For example, let the observed score fall from 3 to 2. An outcome whose score falls from 5 to 4 is
 surely in the tail, and one that falls from 1 to 0 is surely out. The ends leave one that falls
-from 2.5 to 1.5 unsure, but samples show that it stays 0.5 behind, and so is never in.
+from 2.5 to 1.5 unsure, but if both fall in straight lines, samples show that it stays 0.5 behind,
+and so is never in.
 """
 
 import attrs
@@ -26,7 +27,8 @@ def by_ends(
 
     The scores and both results have a row for each observed outcome and a column for every
     outcome. All scores fall as t grows. So an outcome is surely in if its lowest score reaches
-    the highest observed one, and surely out if its highest does not reach the lowest.
+    the highest observed one, and surely out if its highest does not reach the lowest. The observed
+    score is lowered a little, so that a tie counts however it is rounded.
     """
     rows = np.arange(len(observed))
     highest = less_a_tie(at_near[rows, observed])[:, None]

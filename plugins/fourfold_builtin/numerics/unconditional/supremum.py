@@ -1,8 +1,9 @@
 """The greatest chance of a set of tables, along a curve of the two risks.
 
-The curve is given at an even grid of points. At one point, let f and g be the binomial
-probabilities of the two groups' counts, and S the matrix that is 1 for the tables in the set. The
-set's chance is then fᵀSg. That is computed at every point, and `peaks` finds the top between them.
+The curve is the pairs (p1, p2) at which the estimand has the value under test. It is given at an
+even grid of points. At one point, let f and g be the binomial probabilities of the two groups'
+counts, and S the matrix that is 1 for the tables in the set. The set's chance is then fᵀSg. That is
+computed at every point, and `peaks` finds the top between them.
 
 For example, with one subject in each group and p1 = p2 = p, the set of 1/1 against 0/1 alone has
 the chance p·(1 − p), whose greatest is ¼.
@@ -18,7 +19,7 @@ import scipy
 from fourfold_builtin.numerics import binomial, peaks
 from fourfold_builtin.numerics.arrays import Bools, Floats, quiet
 
-# These four affect only the time and the memory.
+# These four affect the time and the memory, and an answer only within the share that is neglected.
 # Above this many subjects, the grid is cut into stretches, each of which has few likely counts.
 _MANY_SUBJECTS = 500
 _POINTS_IN_STRETCH = 40

@@ -1,17 +1,20 @@
 """The first stage of the search: rule out low values of t for all observed outcomes together.
 
-A cell is a range [near, far] of the value under test. Every score falls as t grows. So within the
-cell the observed score is at least its value at far, and any outcome's extremity is at most the
-greater of its values at the two ends, which is called its reach. Every tail in the cell therefore
-lies within one set: the outcomes whose reach is at least the observed score at far. If that set
-cannot have a chance above the size, nothing in the cell is accepted, and the cell passes.
+A cell is a range [near, far] of the value t under test. An outcome's score is its test statistic,
+and its extremity is the score, or the absolute score for a two-sided test. Every score falls as t
+grows. So within the cell the observed score is at least its value at far, and any outcome's
+extremity is at most the greater of its values at the two ends, which is called its reach. Every
+tail in the cell therefore lies within one set: the outcomes whose reach is at least the observed
+score at far. If that set cannot have a chance above the size, nothing in the cell is accepted, and
+the cell passes. The set's chance is tried at the cell's ends, where it is taken to be greatest.
 
 For example, let three outcomes score 5, 3 and 1 at near, and 4, 2 and 0 at far. For the first the
 set is itself alone, as only 5 reaches 4. For the second it is the first two.
 
-These sets are nested, so one bisection tries a cell for all observed outcomes. The sweep begins
-with the whole range as one cell. For the outcomes that fail, it tries the lower half and then the
-upper half, down to narrow cells. Each outcome stops at the first narrow cell that it fails.
+These sets are nested, so one binary search among them finds all the observed outcomes that pass a
+cell. The sweep begins with the whole range as one cell. For the outcomes that fail, it tries the
+lower half and then the upper half, down to narrow cells. Each outcome stops at the first narrow
+cell that it fails.
 """
 
 import functools

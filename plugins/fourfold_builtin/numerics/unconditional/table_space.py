@@ -24,8 +24,9 @@ from fourfold_builtin.numerics.unconditional.supremum import TableChances
 
 MAX_GROUP = 2000
 
-# The grid of u has 13·√(n1 + n2) + 30 points, and this sets the accuracy of a p-value. A peak's
-# standard deviation is about 1/(π·√(n1 + n2)) at the least, so there are four points to it.
+# As u runs from 0 to 1, it traces the risks that a value of the estimand allows, on an arcsine
+# scale. The grid of u has 13·√(n1 + n2) + 30 points, and this sets the accuracy of a p-value. A
+# peak's standard deviation is about 1/(π·√(n1 + n2)) at the least, so there are four points to it.
 _POINTS_PER_ROOT = 13
 _EXTRA_POINTS = 30
 # This many scores keep the work in the processor's cache. It affects only the time.

@@ -1,5 +1,8 @@
 """The second stage of the search: walk each observed outcome up to its least accepted value.
 
+Here t is the value under test. The *tail* is the outcomes that are at least as extreme as the
+observed one, and t is *accepted* if the tail's greatest chance is above the size of the test.
+
 A walker stands at a t below which nothing is accepted, and tries a cell [near, far] that starts
 there. The outcomes that are in the tail anywhere in the cell make a set that holds every tail in
 it. If that set cannot have a chance above the size, the cell passes and the walker moves to far.
@@ -122,7 +125,10 @@ class Walk:
         return tails
 
     def _passes(self, cells: _Cells, sampled: membership.Sampled) -> Bools:
-        """Whether the outcomes that are ever in a cell's tail stay within the size."""
+        """Whether the outcomes that are ever in a cell's tail stay within the size.
+
+        A fixed set's chance is taken to be greatest at an end of the cell, so only ends are tried.
+        """
         tails = self._tails(cells, sampled, sampled.ever)
         passed = np.ones(len(tails), bool)
         for t in self._test.likeliest_ends(cells.near, cells.far):
