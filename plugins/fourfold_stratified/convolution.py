@@ -16,7 +16,8 @@ there Σj = −1, 0, 1 have the probabilities ¼, ½, ¼.
 import numpy as np
 import scipy
 
-from fourfold_builtin.numerics import family, roots
+import fourfold as ff
+from fourfold_builtin.numerics import family
 from fourfold_builtin.numerics.arrays import Floats
 from fourfold_builtin.numerics.family import Indices
 from fourfold_stratified.pooling import Pool
@@ -62,7 +63,7 @@ class SumOverStrata:
         ad, bc = pool.cross_products()
         start = np.log((pool.sum(ad) + _ADDED) / (pool.sum(bc) + _ADDED))
         varies = ~(self.least & self.greatest)
-        t = roots.solve(excess, start, _FIRST_STEP, np.arange(len(start)), target, where=varies)
+        t = ff.find_roots(excess, start, _FIRST_STEP, np.arange(len(start)), target, where=varies)
         return np.where(varies, t, 0)
 
     def _each_stratum(self, t: Floats, rows: Indices) -> Floats:

@@ -6,19 +6,19 @@ from scipy import stats
 
 import fourfold as ff
 import oracles
-from fourfold_builtin.numerics import binomial, peaks, roots
+from fourfold_builtin.numerics import binomial, peaks
 from fourfold_builtin.numerics.sharing import once_each
 
 
 def test_roots_are_found_however_far_from_the_start():
     targets = np.array([-150, -1e-9, 0, 3, 150, -1e3, 1e3])
-    found = roots.solve(np.subtract, np.zeros(7), 1e-3, targets)
+    found = ff.find_roots(np.subtract, np.zeros(7), 1e-3, targets)
     assert found == pytest.approx([*targets[:5], -np.inf, np.inf], abs=1e-12)
 
 
 def test_the_root_search_does_not_return_nan():
     with pytest.raises(ArithmeticError):
-        roots.solve(lambda t: np.where(t > 2, np.nan, -1), np.zeros(1), 1)
+        ff.find_roots(lambda t: np.where(t > 2, np.nan, -1), np.zeros(1), 1)
 
 
 @pytest.mark.parametrize("n", [0, 7, 400, 401, 2000])

@@ -24,6 +24,8 @@ RATIO = (0.0, np.inf)
 # Values this near, relatively, are tied. Exact ties are common, and rounding splits them.
 # This can change an answer: it decides which outcomes count as being as extreme as the observed.
 TIE = 1e-9
+# `ff.find_roots` searches this far on each side of 0.
+ROOT_REACH = 200.0
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -10,8 +10,8 @@ the Clopper–Pearson lower limit for 2 events in 2 trials, at alpha = 0.08.
 import numpy as np
 import scipy
 
-from fourfold_builtin.numerics import roots
-from fourfold_builtin.numerics.arrays import Floats, Limits, from_logit, quiet
+import fourfold as ff
+from fourfold_builtin.numerics.arrays import ROOT_REACH, Floats, Limits, from_logit, quiet
 from fourfold_builtin.numerics.sharing import once_each
 
 # Subtracting from 1 to get a number under this loses four digits or more, so a slower route is
@@ -22,7 +22,7 @@ _NEAR_ONE = 0.999
 # A quantile is sought again if its tail, as a normal deviate, is off by this much. That bounds
 # the error of an answer.
 _MOST_ERROR = 1e-10
-# That search starts no farther out than this logit, which is well within `roots.REACH`.
+# That search starts no farther out than this logit, which is well within `ROOT_REACH`.
 _FARTHEST_START = 100
 
 
@@ -69,14 +69,16 @@ def _logit_quantile(a: Floats, b: Floats, tail: Floats) -> Floats:
         return special.ndtri(logit_cdf(t, a, b)) - special.ndtri(tail)
 
     right = np.abs(excess(t, a, b, tail)) < _MOST_ERROR
-    out_of_reach = t < -roots.REACH
+    out_of_reach = t < -ROOT_REACH
     wrong = inside & ~right & ~out_of_reach
     if wrong.any():
         mean, variance = logit_moments(a, b)
         start = np.clip(
             mean + special.ndtri(tail) * np.sqrt(variance), -_FARTHEST_START, _FARTHEST_START
         )
-        t[wrong] = roots.solve(excess, start, np.sqrt(variance) / 2, a, b, tail, where=wrong)[wrong]
+        t[wrong] = ff.find_roots(excess, start, np.sqrt(variance) / 2, a, b, tail, where=wrong)[
+            wrong
+        ]
     return np.where(inside, t, -np.inf)
 
 

@@ -19,7 +19,7 @@ import numpy as np
 import scipy
 
 import fourfold as ff
-from fourfold_builtin.numerics import beta, family, roots, rules, score
+from fourfold_builtin.numerics import beta, family, rules, score
 from fourfold_builtin.numerics.arrays import Floats, Limits, from_log, normal_quantile, quiet
 from fourfold_builtin.numerics.family import ROUNDING_DEPTH, Family
 from fourfold_builtin.numerics.sharing import by_symmetry, once_each
@@ -48,7 +48,7 @@ def mid_p_logit_limits(count: ff.Count, alpha: float) -> Limits:
 
     def lower(count: ff.Count) -> Floats:
         x, n = count.x, count.n
-        return roots.solve(excess, *score.logit_guess(x, n, z), x, n, where=x > 0)
+        return ff.find_roots(excess, *score.logit_guess(x, n, z), x, n, where=x > 0)
 
     return by_symmetry(lower, count)
 

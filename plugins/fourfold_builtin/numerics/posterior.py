@@ -28,7 +28,7 @@ import scipy
 from numpy.typing import NDArray
 
 import fourfold as ff
-from fourfold_builtin.numerics import beta, expansion, roots, sharing
+from fourfold_builtin.numerics import beta, expansion, sharing
 from fourfold_builtin.numerics.arrays import Floats, Limits, normal_quantile, quiet
 from fourfold_builtin.numerics.beta_contrasts import (
     DIFFERENCE,
@@ -147,7 +147,7 @@ def by_quadrature(contrast: BetaContrast, shapes: Floats, alpha: float) -> Float
         if nodes >= _MOST_NODES:
             raise ArithmeticError("the posterior's quadrature did not converge")
         with_this_rule = functools.partial(excess, nodes=nodes)
-        t[pending] = roots.solve(
+        t[pending] = ff.find_roots(
             with_this_rule, t[pending], step[pending], pending, tolerance=_ROOT_TOLERANCE
         )
         pending = pending[np.isfinite(t[pending])]  # an infinite limit is the end of the range

@@ -17,8 +17,7 @@ import attrs
 import numpy as np
 
 import fourfold as ff
-from fourfold_builtin.numerics import roots
-from fourfold_builtin.numerics.arrays import Floats, quiet
+from fourfold_builtin.numerics.arrays import ROOT_REACH, Floats, quiet
 
 Cells = tuple[Floats, Floats, Floats, Floats]
 
@@ -123,8 +122,8 @@ def _searched(delta: Floats, *cells: Floats) -> Score:
     def excess(t: Floats, delta: Floats, *cells: Floats) -> Floats:
         return at(t, *cells)[0] - delta
 
-    t = roots.solve(excess, np.zeros(len(delta)), 1, delta, *cells, tolerance=1e-15)
-    return at(np.clip(t, -roots.REACH, roots.REACH), *cells)[1]
+    t = ff.find_roots(excess, np.zeros(len(delta)), 1, delta, *cells, tolerance=1e-15)
+    return at(np.clip(t, -ROOT_REACH, ROOT_REACH), *cells)[1]
 
 
 @quiet

@@ -21,7 +21,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy
 
-from fourfold_builtin.numerics import roots
+import fourfold as ff
 from fourfold_builtin.numerics.arrays import Floats, normal_quantile
 from fourfold_builtin.numerics.family import Family, Indices
 
@@ -45,7 +45,7 @@ _FIRST_STEP = 1 / 8
 def at_the_mean(family: Family) -> Floats:
     """The maximum-likelihood estimate, at which the mean count is the one observed."""
     start = np.zeros(len(family.spread))
-    return roots.solve(family.mean, start, _FIRST_STEP * family.spread, family.rows)
+    return ff.find_roots(family.mean, start, _FIRST_STEP * family.spread, family.rows)
 
 
 def central(family: Family, alpha: float, own: float = 1) -> Floats:
@@ -60,7 +60,7 @@ def central(family: Family, alpha: float, own: float = 1) -> Floats:
 
     # The normal approximation, with a continuity correction of own − ½ counts.
     start = -z * spread - (own - 0.5) * spread**2
-    return roots.solve(excess, start, _FIRST_STEP * spread, family.rows)
+    return ff.find_roots(excess, start, _FIRST_STEP * spread, family.rows)
 
 
 def mid_p(family: Family, alpha: float) -> Floats:
@@ -92,9 +92,9 @@ def blaker(family: Family, alpha: float) -> Floats:
         return (upper + lower) / alpha - (1 - _LEVEL_WITH_ALPHA)
 
     step = family.spread**2 / 2
-    join = roots.solve(room_for_one_more, start, step, everyone, floor=start)
+    join = ff.find_roots(room_for_one_more, start, step, everyone, floor=start)
     early = excess(join, everyone) > 0
-    crossing = roots.solve(excess, join, step / 4, everyone, where=early, floor=start)
+    crossing = ff.find_roots(excess, join, step / 4, everyone, where=early, floor=start)
     return np.where(early, crossing, join) - OUTWARD
 
 
@@ -128,7 +128,7 @@ def least_likely(family: Family, alpha: float, own: float = 1) -> Floats:
     previous = np.where(column > lowest, joins[everyone, column - 1], -np.inf)
     early = excess(join, everyone, column) > 0
     step = family.spread**2 / 4
-    crossing = roots.solve(excess, join, step, everyone, column, where=early, floor=previous)
+    crossing = ff.find_roots(excess, join, step, everyone, column, where=early, floor=previous)
     return np.where(early, crossing, join) - OUTWARD
 
 

@@ -22,7 +22,7 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from fourfold_builtin.numerics import roots
+import fourfold as ff
 from fourfold_builtin.numerics.arrays import Bools, Floats, quiet
 from fourfold_builtin.numerics.restricted import Score
 
@@ -62,7 +62,9 @@ def least_accepted(
     # point, on which a search would not land.
     at_zero = score(np.zeros(len(start)))
     isolated = where & (at_zero.variance == 0) & (at_zero.value == 0)
-    limit = np.where(isolated, 0, roots.solve(margin, start, step, *args, where=where & ~isolated))
+    limit = np.where(
+        isolated, 0, ff.find_roots(margin, start, step, *args, where=where & ~isolated)
+    )
 
     # Look below every limit.
     scan = _Scan(margin, step, args)
@@ -113,7 +115,7 @@ class _Scan:
 
         # Search down from there, by about the grid's own spacing.
         spacing = np.abs(centre - lowest) / 4
-        foot = roots.solve(self.margin, lowest, spacing, *args, where=further)
+        foot = ff.find_roots(self.margin, lowest, spacing, *args, where=further)
         limit = limit.copy()
         limit[rows[further]] = foot[further]
         return limit

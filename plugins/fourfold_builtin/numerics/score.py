@@ -25,7 +25,7 @@ import numpy as np
 import scipy
 
 import fourfold as ff
-from fourfold_builtin.numerics import restricted, roots, scan, wald
+from fourfold_builtin.numerics import restricted, scan, wald
 from fourfold_builtin.numerics.arrays import (
     Bools,
     Floats,
@@ -91,7 +91,7 @@ class Test:
             return np.where(np.isnan(found), self.z, found) if self.skewed else found
 
         if not self.skewed:
-            return roots.solve(margin, start, step, total, *args, where=where)
+            return ff.find_roots(margin, start, step, total, *args, where=where)
         uncorrected = attrs.evolve(self, skewed=False)
         plain = uncorrected.lower(score, start, step, total, *args, where=where)
         start = np.where(np.isfinite(plain), plain, start)

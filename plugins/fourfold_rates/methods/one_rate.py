@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 import fourfold as ff
-from fourfold_builtin.numerics import roots, sharing, standardised, tails
+from fourfold_builtin.numerics import sharing, standardised, tails
 from fourfold_builtin.numerics.arrays import (
     RATIO,
     Floats,
@@ -95,8 +95,8 @@ def mid_p(data: Rate, alpha: float) -> Limits:
         return -z - special.ndtri(tail / 2)
 
     centre, spread = np.log(x + 0.5), 1 / np.sqrt(x + 0.5)
-    lower = roots.solve(too_low, centre - z * spread, spread / 4, x, where=x > 0)
-    upper = roots.solve(too_high, centre + np.log1p(z * spread), spread / 4, x)
+    lower = ff.find_roots(too_low, centre - z * spread, spread / 4, x, where=x > 0)
+    upper = ff.find_roots(too_high, centre + np.log1p(z * spread), spread / 4, x)
     return _per_exposure(data, np.exp(lower), np.exp(upper))
 
 
