@@ -59,7 +59,7 @@ def region(
     >>> print(at["p1"], at["p2"].min(), at["p2"].max(), at["p2"].size)
     0.1 0.05 0.3 99
     """
-    scheme = registry.get_scheme(scheme, estimand)
+    scheme = registry.scheme_with(scheme, estimand, within)
     at = _squeezed(scheme, within)
     if scheme.possible is None:
         return at

@@ -85,6 +85,8 @@ def matching_test(
 ) -> ff.HypothesisTest:
     """The test that a method inverts, under the method's names and with its credit."""
     traits.setdefault("dual", method.name)
+    traits.setdefault("needs", method.needs)
+    traits.setdefault("monotone_from", method.monotone_from)
     return ff.HypothesisTest(
         method.name,
         method.estimand,

@@ -54,7 +54,7 @@ def _one_group_points() -> dict[str, Floats]:
 
 
 def _one_group(n: int) -> ff.Product:
-    return ff.Product((binomial.factor("p", n),), lambda x: ff.Count(x, n))
+    return ff.Product((binomial.factor("p", n),), lambda x: ff.Count(x, n), ordered=True)
 
 
 def _table_probability(table: ff.Table, p1: Floats, p2: Floats) -> Floats:
@@ -73,7 +73,7 @@ def _two_groups_points() -> dict[str, Floats]:
 def _two_groups(n: tuple[int, int]) -> ff.Product:
     n1, n2 = n
     factors = binomial.factor("p1", n1), binomial.factor("p2", n2)
-    return ff.Product(factors, lambda x1, x2: ff.Table(x1, n1, x2, n2))
+    return ff.Product(factors, lambda x1, x2: ff.Table(x1, n1, x2, n2), ordered=True)
 
 
 def _multinomial_probability(table: ff.Table, p1: Floats, p2: Floats, share: Floats) -> Floats:
@@ -102,7 +102,9 @@ def _case_control(n: tuple[int, int]) -> ff.Product:
     """The cases are the events, so it is the table's columns that have fixed totals."""
     cases, controls = n
     factors = binomial.factor("exposed_cases", cases), binomial.factor("exposed_controls", controls)
-    return ff.Product(factors, lambda a, b: ff.Table(a, a + b, cases - a, cases + controls - a - b))
+    return ff.Product(
+        factors, lambda a, b: ff.Table(a, a + b, cases - a, cases + controls - a - b), ordered=True
+    )
 
 
 def _exposure_odds_ratio(exposed_cases: Floats, exposed_controls: Floats) -> Floats:
@@ -159,6 +161,7 @@ ALL = [
         structure=_two_groups,
         slack=_two_groups_slack,
         observed=_group_sizes,
+        group_names=("group 1", "group 2"),
     ),
     ff.Scheme(
         "multinomial",
@@ -172,6 +175,7 @@ ALL = [
         structure=_multinomial,
         slack=_slack,
         observed=_total,
+        group_names=("subjects",),
     ),
     ff.Scheme(
         "independent-binomial",
@@ -186,6 +190,7 @@ ALL = [
         structure=_one_group,
         slack=_slack,
         observed=_size,
+        group_names=("subjects",),
     ),
     ff.Scheme(
         "case-control",
@@ -197,5 +202,6 @@ ALL = [
         default_points=_case_control_points,
         structure=_case_control,
         slack=_case_control_slack,
+        group_names=("cases", "controls"),
     ),
 ]

@@ -50,13 +50,15 @@ def _exposures(count: int, n: Any) -> Any:
 
 
 def _one_group(t: float) -> ff.Product:
-    return ff.Product((_factor("rate", t),), lambda x: Rate(x, t))
+    return ff.Product((_factor("rate", t),), lambda x: Rate(x, t), ordered=True)
 
 
 def _two_groups(n: tuple[float, float]) -> ff.Product:
     t1, t2 = n
     return ff.Product(
-        (_factor("rate1", t1), _factor("rate2", t2)), lambda x1, x2: Rates(x1, t1, x2, t2)
+        (_factor("rate1", t1), _factor("rate2", t2)),
+        lambda x1, x2: Rates(x1, t1, x2, t2),
+        ordered=True,
     )
 
 
@@ -88,6 +90,7 @@ ALL = [
         structure=_one_group,
         slack=_slack,
         observed=_exposure,
+        group_names=("exposure",),
     ),
     ff.Scheme(
         "poisson",
@@ -100,5 +103,6 @@ ALL = [
         structure=_two_groups,
         slack=_slack,
         observed=_both_exposures,
+        group_names=("exposure 1", "exposure 2"),
     ),
 ]

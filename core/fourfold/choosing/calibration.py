@@ -103,7 +103,7 @@ def calibrate(
     >>> ff.worst_case(tuned, "proportion", "binomial", n=20).coverage >= 0.95
     True
     """
-    design = Design.of(estimand, scheme, n)
+    design = Design.of(estimand, scheme, n, within)
     method = registry.get_method(method, design.estimand)
     level = checks.as_level(level)
     checks.require_choice("target", target, ("min", "mean"))

@@ -156,6 +156,7 @@ def compare(
     if n is not None and sizes is not None:
         raise InputError("give n (one design) or sizes (several), not both")
     ns = [DEFAULT_N if n is None else n] if sizes is None else _as_list("sizes", sizes)
+    scheme = registry.scheme_with(scheme, estimand, at if within is None else within)
     designs = list({str(d): d for d in (Design.of(estimand, scheme, n) for n in ns)}.values())
     estimand, scheme = designs[0].estimand, designs[0].scheme
     level = checks.as_level(level)
@@ -221,7 +222,7 @@ def _choose(
     """The methods to run, each under a label of its own, and the names of those left out."""
     estimand = designs[0].estimand
     if wanted is None:
-        known = registry.methods(estimand)
+        known = [method for method in registry.methods(estimand) if designs[0].takes(method)]
         fit = [
             method
             for method in known

@@ -22,8 +22,11 @@ class HypothesisTest(Procedure):
 
     Parameters
     ----------
-    name, estimand, aliases, summary, reference, elsewhere
+    name, estimand, aliases, summary, reference, elsewhere, needs
         As for a `Method`.
+    monotone_from
+        As for a `Method`: if it rejects an outcome, it also rejects those that one count takes
+        further the same way.
     function
         ``(data, null, alternative) -> (statistic, pvalue, details)``, on flat arrays. `details`
         maps names to further arrays, each with one entry per outcome on its first axis.

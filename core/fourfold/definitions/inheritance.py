@@ -21,6 +21,8 @@ _Procedure = TypeVar("_Procedure", bound=Procedure)
 def inherit(procedure: _Procedure, estimand: DerivedEstimand) -> _Procedure:
     """The base's method or test, for the derived estimand."""
     changes: dict[str, Any] = {"estimand": estimand.name}
+    if estimand.to_base:  # these claims are about the base's data
+        changes |= {"needs": None, "monotone_from": None}
     if isinstance(procedure, Method):
         changes["function"] = _Limits(procedure, estimand)
         if procedure.estimate:

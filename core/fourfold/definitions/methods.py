@@ -27,6 +27,8 @@ class Traits(TypedDict, total=False):
     reference: str
     elsewhere: str | Iterable[str]
     plugin: str | None
+    needs: str | None
+    monotone_from: int | None
     exact: bool
     central: bool
     slow: bool
@@ -67,6 +69,13 @@ class Method(Procedure):
         The most outcomes that `function` gets at once: by default 32,768, or 2,048 if it is slow.
     estimate
         ``data -> array``: its own point estimate, in place of the estimand's.
+    needs
+        The only part of the data that it depends on, such as "discordant" for pairs. A scheme that
+        has this among its `parts` then sums over fewer outcomes.
+    monotone_from
+        Both limits move with the estimate as a count changes, wherever every count is at least
+        this far from the ends of its range; 0 means everywhere. Large studies are then quick to
+        plan. The default makes no such claim.
     departures
         The checks of `fourfold.testing` that it is known to fail, each with the reason.
     options

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -20,14 +20,26 @@ def _as_name(estimand: "str | Record") -> str:
 
 
 @functools.lru_cache(maxsize=256)
-def _argument_names(function: Callable[..., Any]) -> tuple[str, ...]:
-    return tuple(inspect.signature(function).parameters)
+def _signature(function: Callable[..., Any]) -> inspect.Signature:
+    return inspect.signature(function)
+
+
+def _parameters(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
+    find = _signature if inspect.isfunction(function) else inspect.signature
+    return find(function).parameters
 
 
 def arguments(function: Callable[..., Any]) -> tuple[str, ...]:
     """The names of a function's arguments, which say what it is to be given."""
-    find = _argument_names if inspect.isfunction(function) else _argument_names.__wrapped__
-    return find(function)
+    return tuple(_parameters(function))
+
+
+def call_by_name(function: Callable[..., Any], values: Mapping[str, Any]) -> Any:
+    """Call a function with the values that its arguments name; with all, if it takes **keywords."""
+    parameters = _parameters(function)
+    if any(each.kind is each.VAR_KEYWORD for each in parameters.values()):
+        return function(**values)
+    return function(**{name: values[name] for name in parameters})
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -56,11 +68,16 @@ class Procedure(Record):
     function: Callable[..., Any]
     reference: str = attrs.field(default="", kw_only=True)
     elsewhere: tuple[str, ...] = attrs.field(default=(), converter=_as_names, kw_only=True)
+    needs: str | None = attrs.field(default=None, kw_only=True)
+    monotone_from: int | None = attrs.field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
         if not isinstance(self.estimand, str) or not callable(self.function):
             raise InputError(f"{self.name!r} needs the name of an estimand, and then a function")
+        margin = self.monotone_from
+        if margin is not None and (type(margin) is not int or margin < 0):
+            raise InputError(f"monotone_from = {margin!r} must be a count, such as 0, or None")
         if not self.summary:
             object.__setattr__(self, "summary", self.description.partition("\n")[0])
 

@@ -11,7 +11,7 @@ import numpy as np
 from fourfold.data import checks, naming
 from fourfold.data.checks import Bools, Floats
 from fourfold.definitions.estimands import Estimand
-from fourfold.definitions.records import arguments
+from fourfold.definitions.records import arguments, call_by_name
 from fourfold.definitions.schemes import Scheme
 from fourfold.errors import InputError, TooLargeError
 
@@ -44,7 +44,7 @@ def possible(scheme: Scheme, at: Mapping[str, Any]) -> Bools:
     if scheme.possible is None:
         return np.ones(shape, bool)
     with np.errstate(all="ignore"):
-        found = scheme.possible(**{name: at[name] for name in arguments(scheme.possible)})
+        found = call_by_name(scheme.possible, at)
     return np.broadcast_to(found, shape)
 
 

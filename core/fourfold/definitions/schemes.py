@@ -58,6 +58,18 @@ class Scheme(Record):
         than `ratio` times its greater probability at those two ends, plus `extra`.
     observed
         ``data -> n``: the design that gives some data, so that `analyse` can name it.
+    group_names
+        What each number in `n` counts, such as ("cases", "controls"), for the report of a plan.
+    parts
+        By the name of a part of the data, a smaller `structure` for the methods and tests whose
+        `needs` is that part. The data type has a method of that name, which gives the outcome that
+        stands for all those with the same part.
+    gives
+        The only part of the data that its parameters determine. It then takes only the methods
+        and tests that need no more.
+    adapt
+        ``names -> Scheme or None``: a variant that has the parameters that the user names, where
+        those differ from its own.
 
     Examples
     --------
@@ -84,6 +96,10 @@ class Scheme(Record):
     other_form: Callable[..., Mapping[str, Floats]] | None = None
     slack: Callable[[Any, str, Floats, Floats], tuple[Floats, Floats]] | None = None
     observed: Callable[[Any], Any] | None = None
+    group_names: tuple[str, ...] = ()
+    parts: Mapping[str, Callable[[Any], Product | Mixture]] = attrs.field(factory=dict)
+    gives: str | None = None
+    adapt: "Callable[[frozenset[str]], Scheme | None] | None" = None
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()

@@ -20,7 +20,7 @@ class Factor:
     ----------
     parameter
         The name of that parameter in the scheme; or a function that derives it, whose arguments
-        are named after the scheme's parameters.
+        are named after the scheme's parameters. One with ``**keywords`` gets them all.
     size
         The number of values that the count can take. None means no upper end, and needs `window`.
     probability
@@ -51,14 +51,18 @@ class Factor:
 
 @attrs.frozen
 class Product:
-    """A sample space made of one count, or of two independent counts.
+    """A sample space made of independent counts.
 
     Parameters
     ----------
     factors
-        One or two factors.
+        With one or two, it is summed quickly. With more it can be simulated, and an exact sum needs
+        the scheme's `outcomes` and `probability`.
     outcomes
         Takes an array of counts for each factor, and returns the data that they stand for.
+    ordered
+        Each count moves the estimate one way, and is one of the data's own counts. Methods and
+        tests that declare `monotone_from` then get their quick sums.
 
     Examples
     --------
@@ -67,8 +71,9 @@ class Product:
     2
     """
 
-    factors: tuple[Factor] | tuple[Factor, Factor]
+    factors: tuple[Factor, ...]
     outcomes: Callable[..., Any]
+    ordered: bool = attrs.field(default=False, kw_only=True)
 
     @property
     def size(self) -> float:
@@ -85,7 +90,10 @@ class Mixture:
     choice
         The count drawn first.
     component
-        Takes its value, and returns the product.
+        Takes its value, and returns the product, which has one or two factors.
+    vectorized
+        `component` also takes an array of values. It then returns a product of one factor, whose
+        `size`, `window`, `cumulative` and outcomes have an entry for each value.
 
     Examples
     --------
@@ -95,4 +103,5 @@ class Mixture:
     """
 
     choice: Factor
-    component: Callable[[int], Product]
+    component: Callable[[Any], Product]
+    vectorized: bool = attrs.field(default=False, kw_only=True)

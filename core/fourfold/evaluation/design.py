@@ -9,6 +9,7 @@ import numpy as np
 from fourfold import points, registry
 from fourfold.data import checks
 from fourfold.definitions import Estimand, Scheme, regions, schemes
+from fourfold.definitions.records import Procedure
 from fourfold.definitions.regions import Points, Region
 from fourfold.errors import InputError
 from fourfold.summation import space
@@ -24,10 +25,31 @@ class Design(Space):
     estimand: Estimand
 
     @classmethod
-    def of(cls, estimand: str | Estimand, scheme: str | Scheme | None, n: Any) -> "Design":
-        scheme = registry.get_scheme(scheme, estimand)
+    def of(
+        cls, estimand: str | Estimand, scheme: str | Scheme | None, n: object, given: object = None
+    ) -> "Design":
+        """`given` is the user's points or region, whose names help to choose the scheme."""
+        scheme = registry.scheme_with(scheme, estimand, given)
         seen = schemes.seen_by(scheme, registry.get_estimand(estimand))
         return cls(scheme, space.sample_size(scheme, n), seen)
+
+    def takes(self, procedure: Procedure) -> bool:
+        """Whether the outcomes have all the data that a method or a test needs."""
+        return self.scheme.gives in (None, procedure.needs)
+
+    def for_procedure(self, procedure: Procedure) -> "Design":
+        """The design with only the part of the data that a method or a test needs."""
+        if not self.takes(procedure):
+            raise InputError(
+                f"{', '.join(self.scheme.parameters)} give only the {self.scheme.gives} part of "
+                f"the data, and {procedure.name!r} needs more; give the other parameters that "
+                f"fourfold describe {self.scheme.name} lists"
+            )
+        if procedure.needs is None or procedure.needs not in self.scheme.parts:
+            return self
+        structure = self.scheme.parts[procedure.needs]
+        smaller = attrs.evolve(self.scheme, structure=structure, outcomes=None, probability=None)
+        return attrs.evolve(self, scheme=smaller)
 
     def points(self, at: Any = None, within: Any = None) -> tuple[Points, tuple[int, ...]]:
         """A user's points, or else the default ones in a region; and the shape that they have."""

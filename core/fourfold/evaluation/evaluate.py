@@ -64,7 +64,7 @@ def evaluate(
     >>> print(ev.coverage[ev.truth <= 1].mean().round(4))
     0.953
     """
-    design = Design.of(estimand, scheme, n)
+    design = Design.of(estimand, scheme, n, at if within is None else within)
     method = registry.get_method(method, design.estimand)
     level = checks.as_level(level)
     calling.require_sides(method, level, alternative)

@@ -54,7 +54,18 @@ class Intervals:
     def cache(self) -> OutcomeCache:
         """Its values are the lower and the upper limit."""
         # The function is a copy's, so that no cycle of references keeps the limits in memory.
-        return OutcomeCache(self.design, self.without_cache().limits)
+        return OutcomeCache(self.space, self.without_cache().limits)
+
+    @functools.cached_property
+    def space(self) -> Design:
+        """The outcomes to sum over. `only` may look at any part of them, so it gets them whole."""
+        if self.only is None:
+            return self.design.for_procedure(self.method)
+        if self.design.scheme.gives:
+            raise InputError(
+                f"only needs more than the {self.design.scheme.gives} part of the data"
+            )
+        return self.design
 
     def without_cache(self) -> "Intervals":
         return attrs.evolve(self)

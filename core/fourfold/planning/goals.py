@@ -71,7 +71,9 @@ class PowerGoal:
             rejected = self.decision.rejects(flat, self.alpha) & ~self._degenerate(flat)
             return rejected[None].astype(float)
 
-        return powers.chance(OutcomeCache(design, rejects), self.points, tail)
+        return powers.chance(
+            OutcomeCache(design.for_procedure(self.decision.procedure), rejects), self.points, tail
+        )
 
     def _degenerate(self, flat: Outcomes) -> Bools:
         """A test shows a standard error of 0 as an infinite statistic."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from fourfold import summation
+from fourfold import registry, summation
 from fourfold.data import checks, result
 from fourfold.data.checks import Floats
 from fourfold.data.result import Result
@@ -131,7 +131,7 @@ def plan(
         alpha = powers.as_alpha(0.05 if alpha is None else alpha)
     else:
         alpha = 1 - checks.as_level(level)
-    growth = Growth.of(estimand, scheme, ratio)
+    growth = Growth.of(estimand, registry.scheme_with(scheme, estimand, at), ratio)
     smallest = growth.design(1)
     points, shape = powers.points_for(smallest, at) if width is None else smallest.points(at)
     goal: PowerGoal | WidthGoal

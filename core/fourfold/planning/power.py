@@ -112,7 +112,7 @@ def power(
     >>> print(ff.power("fisher", "OR", n=102, at={"p1": 0.6, "p2": 0.4}).power.round(4))
     0.8008
     """
-    design = Design.of(estimand, scheme, n)
+    design = Design.of(estimand, scheme, n, at if within is None else within)
     decision = Decision.of(test, design.estimand, null, alternative)
     alpha = as_alpha(alpha)
     points, shape = points_for(design, at, within)
@@ -173,7 +173,10 @@ def as_alpha(alpha: object) -> float:
 
 def rejections(decision: Decision, design: Design, alpha: float) -> OutcomeCache:
     """Its one value is 1 where the test rejects, and 0 elsewhere."""
-    return OutcomeCache(design, lambda flat: decision.rejects(flat, alpha)[None].astype(float))
+    return OutcomeCache(
+        design.for_procedure(decision.procedure),
+        lambda flat: decision.rejects(flat, alpha)[None].astype(float),
+    )
 
 
 def chance(cache: OutcomeCache, points: Points, tail: float = summation.TAIL) -> Floats:

@@ -33,6 +33,8 @@ def in_doubt(several: Sequence[Intervals], region: Region, floor: float) -> Node
     domain = Domain(several[0].design, region)
     if not domain.is_provable or not domain.free:
         return None
+    if len({each.method.needs for each in several}) > 1:  # their outcomes differ
+        return None
     allowed = search.PROOF_WORK / max(search.hold_limits(each.cache, domain) for each in several)
     overlaps = OutcomeCache.combined([each.cache for each in several], _overlap)
     # With no jumps only boxes are split, as the jumps differ from method to method.

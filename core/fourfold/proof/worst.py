@@ -72,7 +72,7 @@ def worst_case(
     >>> round(ff.worst_case("agresti-coull", "proportion", n=20).coverage, 5)
     0.92916
     """
-    design = Design.of(estimand, scheme, n)
+    design = Design.of(estimand, scheme, n, within)
     method = registry.get_method(method, design.estimand)
     level = checks.as_level(level)
     calling.require_sides(method, level, alternative)

@@ -10,6 +10,7 @@ from fourfold.registry.lookup import (
     get_scheme,
     hypothesis_tests,
     methods,
+    scheme_with,
     schemes,
 )
 
@@ -24,6 +25,7 @@ __all__ = [
     "loaded_plugins",
     "methods",
     "register",
+    "scheme_with",
     "schemes",
     "unregister",
 ]

@@ -8,7 +8,7 @@ from fourfold.data import naming
 from fourfold.definitions import Estimand, HypothesisTest, Method, Scheme, derived, inheritance
 from fourfold.definitions.derived import Declaration, DerivedEstimand
 from fourfold.definitions.methods import MethodFunction
-from fourfold.definitions.records import Procedure
+from fourfold.definitions.records import Procedure, arguments
 from fourfold.errors import InputError, UnknownNameError
 from fourfold.registry.catalogue import KINDS, Shelf, scheme_scope
 from fourfold.registry.loading import loaded
@@ -135,6 +135,23 @@ def get_scheme(scheme: str | Scheme | None, estimand: str | Estimand) -> Scheme:
         f"the scheme {named[0].name!r} cannot serve the estimand {target.name!r}, {why}; "
         f"schemes that can: {usable}"
     )
+
+
+def scheme_with(scheme: str | Scheme | None, estimand: str | Estimand, given: object) -> Scheme:
+    """As `get_scheme`, for a user who has `given` values or ranges of some parameters.
+
+    With no `scheme`, it is the first that has all those parameters. A scheme may adapt to them.
+    """
+    first = get_scheme(scheme, estimand)
+    if not hasattr(given, "keys") or not (names := frozenset(map(str, given.keys()))):
+        return first
+    for each in [first] if scheme is not None else schemes(estimand):
+        if variant := each.adapt and each.adapt(names):
+            return get_scheme(variant, estimand)
+        other_form = arguments(each.other_form) if each.other_form else ()
+        if names <= {*each.parameters} or names == {*other_form}:
+            return each
+    return first  # whose error will name the parameter that it lacks
 
 
 def get_method(method: MethodLike, estimand: str | Estimand) -> Method:

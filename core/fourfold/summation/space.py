@@ -23,6 +23,10 @@ SampleSize: TypeAlias = Any
 MAX_HELD_OUTCOMES = 20_000_000
 
 
+class TooManyOutcomesError(TooLargeError):
+    """The outcomes are too many to sum, though they might be simulated."""
+
+
 @attrs.frozen(eq=False, slots=False)
 class Space:
     """`n` is in the form that the scheme's functions take; see `sample_size`."""
@@ -37,11 +41,21 @@ class Space:
         return type(self), attrs.astuple(self, recurse=False)  # without the cached properties
 
     @functools.cached_property
-    def structure(self) -> Product | Mixture | None:
+    def counts(self) -> Product | Mixture | None:
+        """The scheme's structure at this size, if it has one."""
         if self.scheme.structure is None:
             return None
         with self._blaming("structure"):
             return self.scheme.structure(self.n)
+
+    @functools.cached_property
+    def structure(self) -> Product | Mixture | None:
+        """The same, if it can be summed block by block, which takes at most two factors."""
+        if isinstance(self.counts, Product) and len(self.counts.factors) > 2:
+            if not (self.scheme.outcomes and self.scheme.probability):
+                raise TooManyOutcomesError(f"{self} has too many counts for an exact sum")
+            return None
+        return self.counts
 
     @functools.cached_property
     def size(self) -> float:
@@ -49,8 +63,10 @@ class Space:
         if self.scheme.size:
             with self._blaming("size"):
                 return int(self.scheme.size(self.n))
-        if isinstance(self.structure, Mixture) and self.structure.choice.size is None:
+        if isinstance(self.counts, Mixture) and self.counts.choice.size is None:
             return math.inf
+        if isinstance(self.counts, Product):
+            return self.counts.size
         if self.structure:
             return sum(product.size for product in self.products)
         return batches.size(self.outcomes)
@@ -99,7 +115,7 @@ class Space:
 
     def require_holdable(self) -> None:
         if (self.scheme.size or self.scheme.structure) and self.size > MAX_HELD_OUTCOMES:
-            raise TooLargeError(f"{self.size_words}; the limit is {MAX_HELD_OUTCOMES:,}")
+            raise TooManyOutcomesError(f"{self.size_words}; the limit is {MAX_HELD_OUTCOMES:,}")
 
     @property
     def size_words(self) -> str:

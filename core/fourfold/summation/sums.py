@@ -16,11 +16,11 @@ from fourfold.definitions import regions
 from fourfold.definitions.progress import progress
 from fourfold.definitions.regions import Points
 from fourfold.definitions.structure import Mixture, Product
-from fourfold.errors import PluginError, TooLargeError
+from fourfold.errors import PluginError
 from fourfold.summation import blocks, plain, twins
 from fourfold.summation.blocks import Block
 from fourfold.summation.cache import OutcomeCache
-from fourfold.summation.space import MAX_HELD_OUTCOMES, Space
+from fourfold.summation.space import MAX_HELD_OUTCOMES, Space, TooManyOutcomesError
 from fourfold.summation.terms import Question, block_sums
 from fourfold.summation.windows import TAIL, WindowFinder, error_bound
 
@@ -72,7 +72,7 @@ def outcomes_needed(
     """How many outcomes the points need. More than `limit` are refused."""
     if space.structure is None:
         if space.size > (limit := min(limit, MAX_HELD_OUTCOMES)):
-            raise TooLargeError(f"{space.size_words}; the limit is {limit:,}")
+            raise TooManyOutcomesError(f"{space.size_words}; the limit is {limit:,}")
         return int(space.size)
     tails = np.full(len(points), tail)
     _require_few(space, points, tails, limit)
@@ -82,7 +82,7 @@ def outcomes_needed(
 def _require_few(space: Space, points: Points, tail: Floats, limit: int) -> None:
     assert space.structure
     if space.size > limit and blocks.exceeds(space.structure, points, tail, limit):
-        raise TooLargeError(
+        raise TooManyOutcomesError(
             f"{space.size_words}, and these points need more of them than the limit of "
             f"{limit:,}; use fewer or closer points"
         )

@@ -17,7 +17,7 @@ import attrs
 import numpy as np
 
 from fourfold.data.checks import Floats, Ints
-from fourfold.definitions.records import arguments
+from fourfold.definitions.records import call_by_name
 from fourfold.definitions.regions import Points
 from fourfold.definitions.structure import Factor, Mixture, Product
 
@@ -175,7 +175,7 @@ def parameter_of(factor: Factor, points: Points) -> Floats:
     """The value of a factor's parameter at each point."""
     if isinstance(factor.parameter, str):
         return points.at[factor.parameter]
-    return factor.parameter(**{name: points.at[name] for name in arguments(factor.parameter)})
+    return call_by_name(factor.parameter, points.at)
 
 
 def spreads(structure: Product | Mixture, points: Points) -> Floats:

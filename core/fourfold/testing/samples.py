@@ -33,7 +33,7 @@ class Sample:
         # someone installs a scheme for clustered data; and those in the estimand's own terms.
         serving, found = registry.schemes(self.estimand), []
         usual = [scheme for scheme in serving if scheme.plugin == serving[0].plugin]
-        usual = [scheme for scheme in usual if scheme.truths is None] or usual
+        usual = [scheme for scheme in usual if scheme.truths is None] or usual[:1]
         for n, scheme in itertools.product(self.sizes, usual):
             with contextlib.suppress(InputError):  # this scheme takes another kind of n
                 found.append(Design.of(self.estimand, scheme, n))
