@@ -64,6 +64,10 @@ class Pairs(ff.Data):
         """The number of pairs."""
         return self.both + self.first + self.second + self.neither
 
+    def discordant(self) -> "Pairs":
+        """The same discordant pairs and total, with all the concordant pairs as `neither`."""
+        return Pairs(0, self.first, self.second, self.both + self.neither)
+
     def swapped(self) -> "Pairs":
         """The pairs with their occasions exchanged."""
         return Pairs(self.both, self.second, self.first, self.neither)

@@ -1,4 +1,12 @@
-"""Sampling a fixed number of pairs."""
+"""Sampling a fixed number of pairs.
+
+The number of discordant pairs is binomial. Given that number, the discordant pairs split into
+`first` and `second`, and the others into `both` and `neither`, as two independent binomials. Most
+methods ignore the second split, and for them it is left out.
+"""
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import scipy
@@ -60,8 +68,6 @@ def _first_if_discordant(p1: Floats, p2: Floats, phi: Floats) -> Floats:
 
 
 def _structure(n: int) -> ff.Mixture:
-    """Given the number of discordant pairs, the two kinds of pair split independently."""
-
     def given(m: int) -> ff.Product:
         factors = (
             binomial.factor(_both_if_concordant, n - m),
@@ -70,6 +76,22 @@ def _structure(n: int) -> ff.Mixture:
         return ff.Product(factors, lambda a, b: Pairs(a, b, m - b, n - m - a))
 
     return ff.Mixture(binomial.factor(_discordant, n), given)
+
+
+def _of_discordant(
+    n: int, discordant: Callable[..., Floats], first_if_discordant: Callable[..., Floats]
+) -> ff.Mixture:
+    """The outcomes as `Pairs.discordant` gives them."""
+
+    def given(m: Any) -> ff.Product:
+        factor = binomial.factor(first_if_discordant, m)
+        return ff.Product((factor,), lambda b: Pairs(0, b, m - b, n - m), ordered=True)
+
+    return ff.Mixture(binomial.factor(discordant, n), given, vectorized=True)
+
+
+def _discordant_structure(n: int) -> ff.Mixture:
+    return _of_discordant(n, _discordant, _first_if_discordant)
 
 
 def _size(n: int) -> int:
@@ -85,17 +107,71 @@ def _observed(pairs: Pairs) -> Floats:
     return pairs.n
 
 
-ALL = [
-    ff.Scheme(
-        "paired",
-        summary=f"n pairs, with risks p1 and p2 and the correlation phi (by default {USUAL_PHI}).",
-        data=Pairs,
-        parameters={"p1": UNIT, "p2": UNIT, "phi": (-1.0, 1.0)},
-        size=_size,
-        default_points=_default_points,
-        structure=_structure,
-        possible=_possible,
-        other_form=_from_cells,
-        observed=_observed,
-    )
-]
+# A point may also be just the chances of the two kinds of discordant pair.
+
+
+def _either(first: Floats, second: Floats) -> Floats:
+    return np.minimum(first + second, 1)
+
+
+def _first_of_either(first: Floats, second: Floats) -> Floats:
+    return _share(first, second)
+
+
+def _two_cells_structure(n: int) -> ff.Mixture:
+    return _of_discordant(n, _either, _first_of_either)
+
+
+def _two_cells_size(n: int) -> int:
+    return (n + 1) * (n + 2) // 2
+
+
+def _two_cells_possible(first: Floats, second: Floats) -> Bools:
+    return first + second <= 1 + 10 * _ROUNDING
+
+
+def _cell_difference(first: Floats, second: Floats) -> Floats:
+    return first - second
+
+
+def _cell_ratio(first: Floats, second: Floats) -> Floats:
+    return first / second
+
+
+def _adapt(names: frozenset[str]) -> ff.Scheme | None:
+    return _BY_TWO_CELLS if names <= {"first", "second"} else None
+
+
+_PAIRED = ff.Scheme(
+    "paired",
+    summary=(
+        f"n pairs, with risks p1 and p2 and the correlation phi (by default {USUAL_PHI}); or just "
+        "the chances first and second of the discordant pairs."
+    ),
+    data=Pairs,
+    parameters={"p1": UNIT, "p2": UNIT, "phi": (-1.0, 1.0)},
+    size=_size,
+    default_points=_default_points,
+    structure=_structure,
+    possible=_possible,
+    other_form=_from_cells,
+    observed=_observed,
+    group_names=("pairs",),
+    parts={"discordant": _discordant_structure},
+    adapt=_adapt,
+)
+
+_BY_TWO_CELLS = ff.Scheme(
+    "paired",
+    data=Pairs,
+    parameters={"first": UNIT, "second": UNIT},
+    size=_two_cells_size,
+    structure=_two_cells_structure,
+    possible=_two_cells_possible,
+    truths={"paired-RD": _cell_difference, "paired-OR": _cell_ratio},
+    observed=_observed,
+    group_names=("pairs",),
+    gives="discordant",
+)
+
+ALL = [_PAIRED]

@@ -46,7 +46,15 @@ def _mid_p(pairs: Pairs, null: float, alternative: str) -> Tested:
 def _for_pairs(
     name: str, function: Callable[..., Tested], **traits: Any
 ) -> list[ff.HypothesisTest]:
-    return of_no_effect(name, function, estimands=list(_INSTEAD), instead=_INSTEAD, **traits)
+    return of_no_effect(
+        name,
+        function,
+        estimands=list(_INSTEAD),
+        instead=_INSTEAD,
+        needs="discordant",
+        monotone_from=0,
+        **traits,
+    )
 
 
 TESTS = [
