@@ -19,7 +19,7 @@ def _discordant(pairs: Pairs) -> ff.Count:
     return ff.Count(pairs.first, pairs.first + pairs.second)
 
 
-@ff.method("wilson", "paired-OR", aliases="score", reference="Wilson, 1927")
+@ff.method("wilson", "paired-OR", aliases="score", reference="Wilson, 1927", needs="discordant")
 def wilson(pairs: Pairs, alpha: float) -> Limits:
     """The `wilson` limits for b of b + c, as odds.
 
@@ -35,6 +35,7 @@ def wilson(pairs: Pairs, alpha: float) -> Limits:
     elsewhere="exact",
     exact=True,
     reference="Clopper and Pearson, 1934",
+    needs="discordant",
 )
 def clopper_pearson(pairs: Pairs, alpha: float) -> Limits:
     """The `clopper-pearson` limits for b of b + c, as odds.
@@ -45,7 +46,7 @@ def clopper_pearson(pairs: Pairs, alpha: float) -> Limits:
     return from_log(beta.logit_limits(count.x, count.n, alpha, 0, 1))
 
 
-@ff.method("mid-p", "paired-OR", reference="Lancaster, 1961")
+@ff.method("mid-p", "paired-OR", reference="Lancaster, 1961", needs="discordant")
 def mid_p(pairs: Pairs, alpha: float) -> Limits:
     """The `mid-p` limits for b of b + c, as odds.
 
@@ -54,7 +55,9 @@ def mid_p(pairs: Pairs, alpha: float) -> Limits:
     return from_log(conditional.mid_p_logit_limits(_discordant(pairs), alpha))
 
 
-@ff.method("blaker", "paired-OR", exact=True, central=False, reference="Blaker, 2000")
+@ff.method(
+    "blaker", "paired-OR", exact=True, central=False, reference="Blaker, 2000", needs="discordant"
+)
 def blaker(pairs: Pairs, alpha: float) -> Limits:
     """The `blaker` limits for b of b + c, as odds.
 

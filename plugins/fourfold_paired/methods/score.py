@@ -103,7 +103,7 @@ def _ratio(pairs: Pairs, test: score.Test) -> Limits:
     return from_log(sharing.by_symmetry(lower, pairs))
 
 
-@ff.method("tango", "paired-RD", aliases="score", reference="Tango, 1998")
+@ff.method("tango", "paired-RD", aliases="score", reference="Tango, 1998", needs="discordant")
 def tango(pairs: Pairs, alpha: float) -> Limits:
     """The score test inverted, with restricted maximum-likelihood estimates in its variance.
 
@@ -112,7 +112,7 @@ def tango(pairs: Pairs, alpha: float) -> Limits:
     return _difference(pairs, score.Test(alpha))
 
 
-@ff.method("scas", "paired-RD", reference=_LAUD)
+@ff.method("scas", "paired-RD", reference=_LAUD, needs="discordant")
 def scas_difference(pairs: Pairs, alpha: float) -> Limits:
     """As `tango`, with the variance multiplied by N/(N − 1), less a skewness term.
 

@@ -29,7 +29,7 @@ def _odds_ratio(b: Floats, c: Floats, alpha: float) -> Limits:
     return wald.around_log(b / c, normal_quantile(alpha) * np.sqrt(1 / b + 1 / c))
 
 
-@ff.method("wald", "paired-RD")
+@ff.method("wald", "paired-RD", needs="discordant")
 def wald_difference(pairs: Pairs, alpha: float) -> Limits:
     """(b − c)/N ± z·√(b + c − (b − c)²/N)/N.
 
@@ -38,7 +38,7 @@ def wald_difference(pairs: Pairs, alpha: float) -> Limits:
     return _difference(pairs.first, pairs.second, pairs.n, alpha)
 
 
-@ff.method("wald-cc", "paired-RD")
+@ff.method("wald-cc", "paired-RD", needs="discordant")
 @quiet
 def wald_cc(pairs: Pairs, alpha: float) -> Limits:
     """Wald, with 1/N added to the half-width.
@@ -50,7 +50,7 @@ def wald_cc(pairs: Pairs, alpha: float) -> Limits:
     return _difference(pairs.first, pairs.second, pairs.n, alpha, 1 / pairs.n)
 
 
-@ff.method("agresti-min", "paired-RD", reference="Agresti and Min, 2005")
+@ff.method("agresti-min", "paired-RD", reference="Agresti and Min, 2005", needs="discordant")
 def agresti_min(pairs: Pairs, alpha: float) -> Limits:
     """Wald after adding ½ to each of the four cells.
 
@@ -59,7 +59,7 @@ def agresti_min(pairs: Pairs, alpha: float) -> Limits:
     return _difference(pairs.first + 0.5, pairs.second + 0.5, pairs.n + 2, alpha)
 
 
-@ff.method("bonett-price", "paired-RD", reference="Bonett and Price, 2012")
+@ff.method("bonett-price", "paired-RD", reference="Bonett and Price, 2012", needs="discordant")
 def bonett_price(pairs: Pairs, alpha: float) -> Limits:
     """Wald after adding one discordant pair of each kind.
 
@@ -80,7 +80,7 @@ def wald_ratio(pairs: Pairs, alpha: float) -> Limits:
     return wald.around_log((a + b) / (a + c), half)
 
 
-@ff.method("wald", "paired-OR")
+@ff.method("wald", "paired-OR", needs="discordant")
 def wald_odds_ratio(pairs: Pairs, alpha: float) -> Limits:
     """Wald on ln(b/c), with variance 1/b + 1/c.
 
@@ -89,7 +89,7 @@ def wald_odds_ratio(pairs: Pairs, alpha: float) -> Limits:
     return _odds_ratio(pairs.first, pairs.second, alpha)
 
 
-@ff.method("wald-laplace", "paired-OR")
+@ff.method("wald-laplace", "paired-OR", needs="discordant")
 def wald_laplace(pairs: Pairs, alpha: float) -> Limits:
     """Wald after adding 1 to b and to c.
 
