@@ -11,6 +11,10 @@ import fourfold as ff
 
 _WHOLE_DESIGN = 2**20
 
+# The `monotone_from` of formulas that turn back only at small counts. A Wald limit x − z·√x falls
+# until x = z²/4, and the like holds on other scales; z² is 37 at an alpha of 1e-9.
+CLEAR_OF_ENDS = 50
+
 # For each estimand, an exact test that takes any null.
 EXACT_INSTEAD = {"RD": "chan", "RR": "chan", "OR": "fisher"}
 

@@ -19,7 +19,7 @@ def _observed_angle(count: ff.Count) -> Floats:
     return np.arctan2(np.sqrt(count.x + 3 / 8), np.sqrt(count.n - count.x + 3 / 8))
 
 
-@ff.method("arcsine", "proportion", reference=_KULINSKAYA)
+@ff.method("arcsine", "proportion", reference=_KULINSKAYA, monotone_from=0)
 @quiet
 def arcsine(count: ff.Count, alpha: float) -> Limits:
     """sin²(asin √((x + ⅜)/(n + ¾)) ± z/(2√n)).
@@ -52,5 +52,5 @@ def _test(count: ff.Count, null: float, alternative: str) -> Tested:
 
 
 arcsine_test = ff.HypothesisTest(
-    "arcsine", "proportion", _test, key=_key, dual="arcsine", reference=_KULINSKAYA
+    "arcsine", "proportion", _test, key=_key, dual="arcsine", reference=_KULINSKAYA, monotone_from=0
 )

@@ -5,9 +5,10 @@ import numpy as np
 import fourfold as ff
 from fourfold_builtin.numerics import mover, wald
 from fourfold_builtin.numerics.arrays import RATIO, Limits, normal_quantile, quiet, within
+from fourfold_builtin.records import CLEAR_OF_ENDS
 
 
-@ff.method("bailey", "RR", reference="Bailey, 1987")
+@ff.method("bailey", "RR", reference="Bailey, 1987", monotone_from=CLEAR_OF_ENDS)
 @quiet
 def bailey(table: ff.Table, alpha: float) -> Limits:
     """Fieller's interval for the ratio of the risks' cube roots, cubed; no continuity correction.

@@ -7,7 +7,7 @@ from fourfold_builtin.numerics import beta
 from fourfold_builtin.numerics.arrays import Limits, from_logit
 
 
-@ff.method("jeffreys", "proportion", reference="Brown, Cai and DasGupta, 2001")
+@ff.method("jeffreys", "proportion", reference="Brown, Cai and DasGupta, 2001", monotone_from=0)
 def jeffreys(count: ff.Count, alpha: float) -> Limits:
     """The equal-tailed posterior under the prior Beta(½, ½).
 
@@ -16,7 +16,7 @@ def jeffreys(count: ff.Count, alpha: float) -> Limits:
     return beta.limits(count.x, count.n, alpha, 0.5, 0.5)
 
 
-@ff.method("uniform", "proportion")
+@ff.method("uniform", "proportion", monotone_from=0)
 def uniform(count: ff.Count, alpha: float) -> Limits:
     """The equal-tailed posterior under the prior Beta(1, 1).
 
@@ -25,7 +25,7 @@ def uniform(count: ff.Count, alpha: float) -> Limits:
     return beta.limits(count.x, count.n, alpha, 1, 1)
 
 
-@ff.method("lyles", "proportion", reference="Lyles, Weiss and Waller, 2020")
+@ff.method("lyles", "proportion", reference="Lyles, Weiss and Waller, 2020", monotone_from=0)
 def lyles(count: ff.Count, alpha: float, *, kappa: float = 0.25) -> Limits:
     """The lower limit under the prior Beta(κ, 1 − κ), and the upper under Beta(1 − κ, κ).
 
@@ -45,6 +45,7 @@ def lyles(count: ff.Count, alpha: float, *, kappa: float = 0.25) -> Limits:
     elsewhere=("exact", "beta"),
     exact=True,
     reference="Clopper and Pearson, 1934",
+    monotone_from=0,
 )
 def clopper_pearson(count: ff.Count, alpha: float) -> Limits:
     """The risks at which each exact binomial tail is at least α/2.

@@ -80,6 +80,7 @@ TESTS = [
         exact=True,
         dual=by_side(None, "clopper-pearson"),
         reference="Sterne, 1954",
+        monotone_from=0,
     ),
     ff.HypothesisTest(
         "binomial-central",
@@ -88,8 +89,13 @@ TESTS = [
         exact=True,
         dual="clopper-pearson",
         reference="Clopper and Pearson, 1934",
+        monotone_from=0,
     ),
-    ff.HypothesisTest("mid-p", "proportion", _binomial_mid_p, dual="mid-p", reference=_LANCASTER),
+    ff.HypothesisTest(
+        "mid-p", "proportion", _binomial_mid_p, dual="mid-p", reference=_LANCASTER, monotone_from=0
+    ),
+    # Two-sided, this one is not monotone: a count also moves the margins, and with them the
+    # tables that make up the other tail.
     *_on_every_scale(
         "fisher",
         _fisher,
@@ -106,6 +112,9 @@ TESTS = [
         "conditional-exact",
         exact=True,
         reference=_FISHER,
+        monotone_from=0,
     ),
-    *_on_every_scale("fisher-mid-p", _fisher_mid_p, "mid-p", "mid-p", reference=_LANCASTER),
+    *_on_every_scale(
+        "fisher-mid-p", _fisher_mid_p, "mid-p", "mid-p", reference=_LANCASTER, monotone_from=0
+    ),
 ]

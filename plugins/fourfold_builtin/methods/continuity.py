@@ -5,9 +5,10 @@ import numpy as np
 import fourfold as ff
 from fourfold_builtin.numerics import wald
 from fourfold_builtin.numerics.arrays import Limits, quiet
+from fourfold_builtin.records import CLEAR_OF_ENDS
 
 
-@ff.method("wald-cc", "proportion")
+@ff.method("wald-cc", "proportion", monotone_from=0)
 @quiet
 def wald_cc_proportion(count: ff.Count, alpha: float) -> Limits:
     """Wald, with 1/(2n) added to the half-width.
@@ -17,7 +18,7 @@ def wald_cc_proportion(count: ff.Count, alpha: float) -> Limits:
     return wald.proportion(count.x, count.n, alpha, 1 / (2 * count.n))
 
 
-@ff.method("wald-cc", "RD")
+@ff.method("wald-cc", "RD", monotone_from=CLEAR_OF_ENDS)
 @quiet
 def wald_cc_difference(table: ff.Table, alpha: float) -> Limits:
     """Wald, with (1/n1 + 1/n2)/2 added to the half-width.
@@ -27,7 +28,13 @@ def wald_cc_difference(table: ff.Table, alpha: float) -> Limits:
     return wald.difference(table, alpha, (1 / table.n1 + 1 / table.n2) / 2)
 
 
-@ff.method("hauck-anderson", "RD", elsewhere="ha", reference="Hauck and Anderson, 1986")
+@ff.method(
+    "hauck-anderson",
+    "RD",
+    elsewhere="ha",
+    reference="Hauck and Anderson, 1986",
+    monotone_from=CLEAR_OF_ENDS,
+)
 @quiet
 def hauck_anderson(table: ff.Table, alpha: float) -> Limits:
     """Wald with n − 1 in each variance, and 1/(2·min(n1, n2)) added to the half-width.

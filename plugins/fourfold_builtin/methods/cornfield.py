@@ -5,12 +5,12 @@ import numpy as np
 import fourfold as ff
 from fourfold_builtin.numerics import restricted, score, wald
 from fourfold_builtin.numerics.arrays import Limits, Tested, quiet
-from fourfold_builtin.records import method_for_designs
+from fourfold_builtin.records import CLEAR_OF_ENDS, method_for_designs
 
 _CORNFIELD = "Cornfield, 1956"
 
 
-@method_for_designs("cornfield", "OR", reference=_CORNFIELD)
+@method_for_designs("cornfield", "OR", reference=_CORNFIELD, monotone_from=CLEAR_OF_ENDS)
 def cornfield(table: ff.Table, alpha: float) -> Limits:
     """The odds ratios whose continuity-corrected chi-square is at most z².
 
@@ -33,4 +33,6 @@ def _test(table: ff.Table, null: float, alternative: str) -> Tested:
     return chi_square, pvalue, {"expected": np.transpose(expected).reshape(-1, 2, 2)}
 
 
-cornfield_test = ff.HypothesisTest("cornfield", "OR", _test, dual="cornfield", reference=_CORNFIELD)
+cornfield_test = ff.HypothesisTest(
+    "cornfield", "OR", _test, dual="cornfield", reference=_CORNFIELD, monotone_from=CLEAR_OF_ENDS
+)

@@ -13,7 +13,7 @@ from fourfold_builtin.records import method_for_designs
 _BLAKER, _BAPTISTA, _LANCASTER = "Blaker, 2000", "Baptista and Pike, 1977", "Lancaster, 1961"
 
 
-@method_for_designs("mid-p", "proportion", reference=_LANCASTER)
+@method_for_designs("mid-p", "proportion", reference=_LANCASTER, monotone_from=0)
 def mid_p_proportion(count: ff.Count, alpha: float) -> Limits:
     """The risks at which each binomial tail, with half the observed term, is at least α/2.
 
@@ -22,7 +22,9 @@ def mid_p_proportion(count: ff.Count, alpha: float) -> Limits:
     return from_logit(conditional.mid_p_logit_limits(count, alpha))
 
 
-@method_for_designs("blaker", "proportion", exact=True, central=False, reference=_BLAKER)
+@method_for_designs(
+    "blaker", "proportion", exact=True, central=False, reference=_BLAKER, monotone_from=0
+)
 def blaker_proportion(count: ff.Count, alpha: float) -> Limits:
     """The risks at which the smaller tail, plus the largest opposite one no greater, exceeds α.
 
@@ -38,6 +40,7 @@ def blaker_proportion(count: ff.Count, alpha: float) -> Limits:
     elsewhere="exact",
     exact=True,
     reference="Cornfield, 1956",
+    monotone_from=0,
 )
 def conditional_exact(table: ff.Table, alpha: float) -> Limits:
     """The odds ratios at which each noncentral hypergeometric tail is at least α/2.
@@ -47,7 +50,7 @@ def conditional_exact(table: ff.Table, alpha: float) -> Limits:
     return conditional.odds_ratio(table, alpha, rules.central)
 
 
-@method_for_designs("mid-p", "OR", reference=_LANCASTER)
+@method_for_designs("mid-p", "OR", reference=_LANCASTER, monotone_from=0)
 def mid_p_odds_ratio(table: ff.Table, alpha: float) -> Limits:
     """As `conditional-exact`, with half the observed term in each tail.
 

@@ -5,6 +5,7 @@ import numpy as np
 import fourfold as ff
 from fourfold_builtin.numerics import wald
 from fourfold_builtin.numerics.arrays import Limits, Tested
+from fourfold_builtin.records import CLEAR_OF_ENDS
 
 _GART, _SHI = "Gart, 1966", "Shi, 2020"
 
@@ -17,7 +18,7 @@ def _half_to_zeros(table: ff.Table) -> ff.Table:
     return table.plus(*(0.5 * (cell == 0) for cell in table.cells))
 
 
-@ff.method("gart", "RD", reference=_GART)
+@ff.method("gart", "RD", reference=_GART, monotone_from=CLEAR_OF_ENDS)
 def gart_difference(table: ff.Table, alpha: float) -> Limits:
     """Wald after adding ½ to every cell.
 
@@ -26,7 +27,14 @@ def gart_difference(table: ff.Table, alpha: float) -> Limits:
     return wald.difference(_half_to_all(table), alpha)
 
 
-@ff.method("gart", "RR", aliases=("adjustment-2",), elsewhere="haldane", reference=_GART)
+@ff.method(
+    "gart",
+    "RR",
+    aliases=("adjustment-2",),
+    elsewhere="haldane",
+    reference=_GART,
+    monotone_from=CLEAR_OF_ENDS,
+)
 def gart_risk_ratio(table: ff.Table, alpha: float) -> Limits:
     """Katz after adding ½ to every cell.
 
@@ -36,7 +44,11 @@ def gart_risk_ratio(table: ff.Table, alpha: float) -> Limits:
 
 
 @ff.method(
-    "gart", "OR", elsewhere=("haldane", "haldane-anscombe", "logit-adjusted"), reference=_GART
+    "gart",
+    "OR",
+    elsewhere=("haldane", "haldane-anscombe", "logit-adjusted"),
+    reference=_GART,
+    monotone_from=CLEAR_OF_ENDS,
 )
 def gart_odds_ratio(table: ff.Table, alpha: float) -> Limits:
     """Woolf after adding ½ to every cell.
@@ -46,7 +58,7 @@ def gart_odds_ratio(table: ff.Table, alpha: float) -> Limits:
     return wald.odds_ratio(_half_to_all(table), alpha)
 
 
-@ff.method("adjusted-gart", "RD", reference=_SHI)
+@ff.method("adjusted-gart", "RD", reference=_SHI, monotone_from=CLEAR_OF_ENDS)
 def adjusted_gart_difference(table: ff.Table, alpha: float) -> Limits:
     """Wald after adding ½ to the zero cells only.
 
@@ -55,7 +67,7 @@ def adjusted_gart_difference(table: ff.Table, alpha: float) -> Limits:
     return wald.difference(_half_to_zeros(table), alpha)
 
 
-@ff.method("adjusted-gart", "RR", reference=_SHI)
+@ff.method("adjusted-gart", "RR", reference=_SHI, monotone_from=CLEAR_OF_ENDS)
 def adjusted_gart_risk_ratio(table: ff.Table, alpha: float) -> Limits:
     """Katz after adding ½ to the zero cells only.
 
@@ -64,7 +76,7 @@ def adjusted_gart_risk_ratio(table: ff.Table, alpha: float) -> Limits:
     return wald.risk_ratio(_half_to_zeros(table), alpha)
 
 
-@ff.method("adjusted-gart", "OR", reference=_SHI)
+@ff.method("adjusted-gart", "OR", reference=_SHI, monotone_from=CLEAR_OF_ENDS)
 def adjusted_gart_odds_ratio(table: ff.Table, alpha: float) -> Limits:
     """Woolf after adding ½ to the zero cells only.
 
@@ -80,4 +92,6 @@ def _test(table: ff.Table, null: float, alternative: str) -> Tested:
     return z**2, wald.pvalue(z, alternative), {}
 
 
-gart_test = ff.HypothesisTest("gart", "OR", _test, dual="gart", reference=_GART)
+gart_test = ff.HypothesisTest(
+    "gart", "OR", _test, dual="gart", reference=_GART, monotone_from=CLEAR_OF_ENDS
+)

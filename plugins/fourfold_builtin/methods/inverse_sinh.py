@@ -5,6 +5,7 @@ import numpy as np
 import fourfold as ff
 from fourfold_builtin.numerics import wald
 from fourfold_builtin.numerics.arrays import Floats, Limits, normal_quantile, quiet
+from fourfold_builtin.records import CLEAR_OF_ENDS
 
 _NEWCOMBE = "Newcombe, 2001"
 
@@ -16,7 +17,7 @@ def _limits(moments: tuple[Floats, Floats], z: float, filled: Floats) -> Limits:
     return np.where(np.isinf(estimate), filled, lower), np.where(estimate == 0, filled, upper)
 
 
-@ff.method("inverse-sinh", "RR", reference=_NEWCOMBE)
+@ff.method("inverse-sinh", "RR", reference=_NEWCOMBE, monotone_from=CLEAR_OF_ENDS)
 @quiet
 def inverse_sinh_risk_ratio(table: ff.Table, alpha: float) -> Limits:
     """Katz, with the half-width h replaced by 2·asinh(h/2).
@@ -29,7 +30,7 @@ def inverse_sinh_risk_ratio(table: ff.Table, alpha: float) -> Limits:
     return _limits(wald.risk_ratio_moments(table), z, a * table.n2 / (c * table.n1))
 
 
-@ff.method("inverse-sinh", "OR", reference=_NEWCOMBE)
+@ff.method("inverse-sinh", "OR", reference=_NEWCOMBE, monotone_from=CLEAR_OF_ENDS)
 def inverse_sinh_odds_ratio(table: ff.Table, alpha: float) -> Limits:
     """Woolf, with the half-width h replaced by 2·asinh(h/2).
 

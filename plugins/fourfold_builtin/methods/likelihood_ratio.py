@@ -48,7 +48,7 @@ def _at_odds_ratio(omega: Floats | float, cells: Cells) -> Score:
     )
 
 
-@method_for_designs("likelihood-ratio", "proportion", elsewhere="lr")
+@method_for_designs("likelihood-ratio", "proportion", elsewhere="lr", monotone_from=0)
 def likelihood_ratio_proportion(count: ff.Count, alpha: float) -> Limits:
     """The values whose profile deviance is at most z².
 
@@ -57,7 +57,7 @@ def likelihood_ratio_proportion(count: ff.Count, alpha: float) -> Limits:
     return from_logit(score.logit_limits(count, score.Test(alpha), _at_risk))
 
 
-@method_for_designs("likelihood-ratio", "RR", elsewhere="lr")
+@method_for_designs("likelihood-ratio", "RR", elsewhere="lr", monotone_from=0)
 def likelihood_ratio_risk_ratio(table: ff.Table, alpha: float) -> Limits:
     """The values whose profile deviance is at most z².
 
@@ -66,7 +66,7 @@ def likelihood_ratio_risk_ratio(table: ff.Table, alpha: float) -> Limits:
     return score.risk_ratio(table, score.Test(alpha), _at_risk_ratio)
 
 
-@method_for_designs("likelihood-ratio", "OR", elsewhere="lr")
+@method_for_designs("likelihood-ratio", "OR", elsewhere="lr", monotone_from=0)
 def likelihood_ratio_odds_ratio(table: ff.Table, alpha: float) -> Limits:
     """The values whose profile deviance is at most z².
 
@@ -86,4 +86,5 @@ TESTS = of_no_effect(
     duals={"RR": "likelihood-ratio", "OR": "likelihood-ratio"},
     elsewhere="g-test",
     reference=_WILKS,
+    monotone_from=0,
 )

@@ -7,11 +7,12 @@ import fourfold as ff
 from fourfold_builtin.numerics import beta, mover
 from fourfold_builtin.numerics.arrays import Floats, Limits, quiet
 from fourfold_builtin.numerics.mover import wilson_estimate, wilson_odds
+from fourfold_builtin.records import CLEAR_OF_ENDS
 
 _NEWCOMBE, _DONNER = "Newcombe, 1998", "Donner and Zou, 2012"
 
 
-@ff.method("newcombe", "RD", elsewhere=("wilson", "newcomb"), reference=_NEWCOMBE)
+@ff.method("newcombe", "RD", elsewhere=("wilson", "newcomb"), reference=_NEWCOMBE, monotone_from=0)
 def newcombe(table: ff.Table, alpha: float) -> Limits:
     """Square-and-add of the two groups' `wilson` intervals.
 
@@ -22,7 +23,7 @@ def newcombe(table: ff.Table, alpha: float) -> Limits:
     )
 
 
-@ff.method("newcombe-cc", "RD", elsewhere="scorecc", reference=_NEWCOMBE)
+@ff.method("newcombe-cc", "RD", elsewhere="scorecc", reference=_NEWCOMBE, monotone_from=0)
 def newcombe_cc(table: ff.Table, alpha: float) -> Limits:
     """Square-and-add of the two groups' `wilson-cc` intervals.
 
@@ -35,7 +36,7 @@ def newcombe_cc(table: ff.Table, alpha: float) -> Limits:
     return mover.square_and_add(first, second)
 
 
-@ff.method("mover-jeffreys", "RD", reference="Laud, 2017")
+@ff.method("mover-jeffreys", "RD", reference="Laud, 2017", monotone_from=0)
 def mover_jeffreys(table: ff.Table, alpha: float) -> Limits:
     """Square-and-add of the two groups' `jeffreys` intervals, about the posterior medians.
 
@@ -49,7 +50,7 @@ def mover_jeffreys(table: ff.Table, alpha: float) -> Limits:
     return mover.square_and_add(group(table.x1, table.n1), group(table.x2, table.n2))
 
 
-@ff.method("mover-wilson", "RR", reference=_DONNER)
+@ff.method("mover-wilson", "RR", reference=_DONNER, monotone_from=CLEAR_OF_ENDS)
 @quiet
 def mover_wilson_risk_ratio(table: ff.Table, alpha: float) -> Limits:
     """MOVER-R, in Fieller's form, from the two groups' `wilson` intervals.
@@ -61,7 +62,9 @@ def mover_wilson_risk_ratio(table: ff.Table, alpha: float) -> Limits:
     )
 
 
-@ff.method("mover-wilson", "OR", reference="Fagerland and Newcombe, 2013")
+@ff.method(
+    "mover-wilson", "OR", reference="Fagerland and Newcombe, 2013", monotone_from=CLEAR_OF_ENDS
+)
 @quiet
 def mover_wilson_odds_ratio(table: ff.Table, alpha: float) -> Limits:
     """MOVER-R, in Fieller's form, from the two groups' `wilson` intervals as odds.

@@ -12,10 +12,15 @@ from fourfold_builtin.numerics.arrays import (
     quiet,
     within,
 )
+from fourfold_builtin.records import CLEAR_OF_ENDS
 
 
 @ff.method(
-    "agresti-coull", "proportion", elsewhere=("ac", "agresti"), reference="Agresti and Coull, 1998"
+    "agresti-coull",
+    "proportion",
+    elsewhere=("ac", "agresti"),
+    reference="Agresti and Coull, 1998",
+    monotone_from=0,
 )
 def agresti_coull(count: ff.Count, alpha: float) -> Limits:
     """Wald after adding z²/2 events and z²/2 non-events.
@@ -27,7 +32,13 @@ def agresti_coull(count: ff.Count, alpha: float) -> Limits:
     return within(UNIT, *limits, count.n == 0)  # (0, 1) in theory, but for rounding
 
 
-@ff.method("agresti-caffo", "RD", elsewhere="ac", reference="Agresti and Caffo, 2000")
+@ff.method(
+    "agresti-caffo",
+    "RD",
+    elsewhere="ac",
+    reference="Agresti and Caffo, 2000",
+    monotone_from=CLEAR_OF_ENDS,
+)
 def agresti_caffo(table: ff.Table, alpha: float) -> Limits:
     """Wald after adding 1 to each cell.
 
@@ -36,7 +47,13 @@ def agresti_caffo(table: ff.Table, alpha: float) -> Limits:
     return wald.difference(table.plus(1, 1, 1, 1), alpha)
 
 
-@ff.method("half-success", "RR", aliases=("adjustment-1",), reference="Bowman, 2002")
+@ff.method(
+    "half-success",
+    "RR",
+    aliases=("adjustment-1",),
+    reference="Bowman, 2002",
+    monotone_from=CLEAR_OF_ENDS,
+)
 def half_success(table: ff.Table, alpha: float) -> Limits:
     """Katz after adding ½ to a and c, with n1 and n2 unchanged.
 
@@ -53,6 +70,7 @@ def half_success(table: ff.Table, alpha: float) -> Limits:
     "RR",
     elsewhere=("haldane", "log-adjusted"),
     reference="Pettigrew, Gart and Thomas, 1986",
+    monotone_from=CLEAR_OF_ENDS,
 )
 def pettigrew(table: ff.Table, alpha: float) -> Limits:
     """Katz after adding ½ to each x and each n.
@@ -62,7 +80,7 @@ def pettigrew(table: ff.Table, alpha: float) -> Limits:
     return wald.risk_ratio(table.plus(0.5, 0, 0.5, 0), alpha)
 
 
-@ff.method("price-bonett", "RR", reference="Price and Bonett, 2008")
+@ff.method("price-bonett", "RR", reference="Price and Bonett, 2008", monotone_from=CLEAR_OF_ENDS)
 def price_bonett(table: ff.Table, alpha: float) -> Limits:
     """Katz after adding 0.25 to each x and 1.75 to each n.
 
@@ -71,7 +89,7 @@ def price_bonett(table: ff.Table, alpha: float) -> Limits:
     return wald.risk_ratio(table.plus(0.25, 1.5, 0.25, 1.5), alpha)
 
 
-@ff.method("independence-smoothed", "OR", reference="Agresti, 1999")
+@ff.method("independence-smoothed", "OR", reference="Agresti, 1999", monotone_from=CLEAR_OF_ENDS)
 @quiet
 def independence_smoothed(table: ff.Table, alpha: float) -> Limits:
     """Woolf after adding 2·row·column/N² to each cell.

@@ -3,12 +3,12 @@
 import fourfold as ff
 from fourfold_builtin.numerics import score
 from fourfold_builtin.numerics.arrays import Limits, from_logit
-from fourfold_builtin.records import method_for_designs
+from fourfold_builtin.records import CLEAR_OF_ENDS, method_for_designs
 
 _LAUD = "Laud, 2017"
 
 
-@method_for_designs("scas", "proportion", reference=_LAUD)
+@method_for_designs("scas", "proportion", reference=_LAUD, monotone_from=CLEAR_OF_ENDS)
 def scas_proportion(count: ff.Count, alpha: float) -> Limits:
     """The p whose score, less the skewness term (z² − 1)·μ3/(6·V^1.5), lies from −z to z.
 
@@ -20,7 +20,7 @@ def scas_proportion(count: ff.Count, alpha: float) -> Limits:
     return from_logit(score.logit_limits(count, score.Test(alpha, skewed=True)))
 
 
-@method_for_designs("scas", "RD", reference=_LAUD)
+@method_for_designs("scas", "RD", reference=_LAUD, monotone_from=CLEAR_OF_ENDS)
 def scas_difference(table: ff.Table, alpha: float) -> Limits:
     """Miettinen–Nurminen, less the skewness term (z² − 1)·μ3/(6·V^1.5).
 
@@ -32,7 +32,7 @@ def scas_difference(table: ff.Table, alpha: float) -> Limits:
     return score.difference(table, score.Test(alpha, inflated=True, skewed=True))
 
 
-@method_for_designs("scas", "RR", reference=_LAUD)
+@method_for_designs("scas", "RR", reference=_LAUD, monotone_from=CLEAR_OF_ENDS)
 def scas_risk_ratio(table: ff.Table, alpha: float) -> Limits:
     """Miettinen–Nurminen, less the skewness term (z² − 1)·μ3/(6·V^1.5).
 
@@ -44,7 +44,7 @@ def scas_risk_ratio(table: ff.Table, alpha: float) -> Limits:
     return score.risk_ratio(table, score.Test(alpha, inflated=True, skewed=True))
 
 
-@method_for_designs("scas", "OR", reference=_LAUD)
+@method_for_designs("scas", "OR", reference=_LAUD, monotone_from=CLEAR_OF_ENDS)
 def scas_odds_ratio(table: ff.Table, alpha: float) -> Limits:
     """Miettinen–Nurminen, less Gart's bias term and the skewness term (z² − 1)·μ3/(6·V^1.5).
 

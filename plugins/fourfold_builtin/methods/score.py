@@ -3,13 +3,13 @@
 import fourfold as ff
 from fourfold_builtin.numerics import mover, score
 from fourfold_builtin.numerics.arrays import Limits
-from fourfold_builtin.records import method_for_designs
+from fourfold_builtin.records import CLEAR_OF_ENDS, method_for_designs
 
 _FARRINGTON = ("farrington-manning", "fm")
 _MIETTINEN = "Miettinen and Nurminen, 1985"
 
 
-@ff.method("wilson", "proportion", elsewhere="score", reference="Wilson, 1927")
+@ff.method("wilson", "proportion", elsewhere="score", reference="Wilson, 1927", monotone_from=0)
 def wilson(count: ff.Count, alpha: float) -> Limits:
     """The score test inverted: the p with (x − np)² at most z²·np(1 − p).
 
@@ -18,7 +18,7 @@ def wilson(count: ff.Count, alpha: float) -> Limits:
     return mover.wilson(count.x, count.n, alpha)
 
 
-@ff.method("wilson-cc", "proportion", reference="Newcombe, 1998")
+@ff.method("wilson-cc", "proportion", reference="Newcombe, 1998", monotone_from=0)
 def wilson_cc(count: ff.Count, alpha: float) -> Limits:
     """Wilson, with x moved by ½ towards each limit.
 
@@ -27,7 +27,9 @@ def wilson_cc(count: ff.Count, alpha: float) -> Limits:
     return mover.wilson(count.x, count.n, alpha, correction=0.5)
 
 
-@method_for_designs("mee", "RD", aliases=("score",), elsewhere=_FARRINGTON, reference="Mee, 1984")
+@method_for_designs(
+    "mee", "RD", aliases=("score",), elsewhere=_FARRINGTON, reference="Mee, 1984", monotone_from=0
+)
 def mee(table: ff.Table, alpha: float) -> Limits:
     """The score test inverted, with restricted maximum-likelihood estimates in its variance.
 
@@ -39,7 +41,12 @@ def mee(table: ff.Table, alpha: float) -> Limits:
 
 
 @method_for_designs(
-    "koopman", "RR", aliases=("score",), elsewhere=_FARRINGTON, reference="Koopman, 1984"
+    "koopman",
+    "RR",
+    aliases=("score",),
+    elsewhere=_FARRINGTON,
+    reference="Koopman, 1984",
+    monotone_from=0,
 )
 def koopman(table: ff.Table, alpha: float) -> Limits:
     """The score test inverted, with restricted maximum-likelihood estimates in its variance.
@@ -49,7 +56,7 @@ def koopman(table: ff.Table, alpha: float) -> Limits:
     return score.risk_ratio(table, score.Test(alpha))
 
 
-@method_for_designs("score", "OR", reference="Cornfield, 1956")
+@method_for_designs("score", "OR", reference="Cornfield, 1956", monotone_from=CLEAR_OF_ENDS)
 def score_odds_ratio(table: ff.Table, alpha: float) -> Limits:
     """The score test inverted, with restricted maximum-likelihood estimates in its variance.
 
@@ -58,7 +65,9 @@ def score_odds_ratio(table: ff.Table, alpha: float) -> Limits:
     return score.odds_ratio(table, score.Test(alpha))
 
 
-@method_for_designs("miettinen-nurminen", "RD", elsewhere="mn", reference=_MIETTINEN)
+@method_for_designs(
+    "miettinen-nurminen", "RD", elsewhere="mn", reference=_MIETTINEN, monotone_from=0
+)
 def miettinen_nurminen_difference(table: ff.Table, alpha: float) -> Limits:
     """As `mee`, with the variance multiplied by N/(N − 1).
 
@@ -67,7 +76,9 @@ def miettinen_nurminen_difference(table: ff.Table, alpha: float) -> Limits:
     return score.difference(table, score.Test(alpha, inflated=True))
 
 
-@method_for_designs("miettinen-nurminen", "RR", elsewhere="mn", reference=_MIETTINEN)
+@method_for_designs(
+    "miettinen-nurminen", "RR", elsewhere="mn", reference=_MIETTINEN, monotone_from=0
+)
 def miettinen_nurminen_risk_ratio(table: ff.Table, alpha: float) -> Limits:
     """As `koopman`, with the variance multiplied by N/(N − 1).
 
@@ -76,7 +87,9 @@ def miettinen_nurminen_risk_ratio(table: ff.Table, alpha: float) -> Limits:
     return score.risk_ratio(table, score.Test(alpha, inflated=True))
 
 
-@method_for_designs("miettinen-nurminen", "OR", elsewhere="mn", reference=_MIETTINEN)
+@method_for_designs(
+    "miettinen-nurminen", "OR", elsewhere="mn", reference=_MIETTINEN, monotone_from=CLEAR_OF_ENDS
+)
 def miettinen_nurminen_odds_ratio(table: ff.Table, alpha: float) -> Limits:
     """As `score`, with the variance multiplied by N/(N − 1).
 

@@ -7,7 +7,7 @@ import numpy as np
 import fourfold as ff
 from fourfold_builtin.numerics import restricted, wald
 from fourfold_builtin.numerics.arrays import Floats, Tested, has_empty_group, quiet
-from fourfold_builtin.records import of_no_effect
+from fourfold_builtin.records import CLEAR_OF_ENDS, of_no_effect
 
 _MIETTINEN = "Miettinen and Nurminen, 1985"
 _FARRINGTON = "Farrington and Manning, 1990"
@@ -94,9 +94,17 @@ def _n_minus_one(table: ff.Table, null: float, alternative: str) -> Tested:
 _MN, _FM = "miettinen-nurminen", ("farrington-manning", "fm")
 
 TESTS = [
-    ff.HypothesisTest("score", "proportion", _proportion, dual="wilson", reference="Wilson, 1927"),
     ff.HypothesisTest(
-        "score", "RD", _difference, dual="mee", elsewhere=_FM, reference=f"Mee, 1984; {_FARRINGTON}"
+        "score", "proportion", _proportion, dual="wilson", reference="Wilson, 1927", monotone_from=0
+    ),
+    ff.HypothesisTest(
+        "score",
+        "RD",
+        _difference,
+        dual="mee",
+        elsewhere=_FM,
+        reference=f"Mee, 1984; {_FARRINGTON}",
+        monotone_from=0,
     ),
     ff.HypothesisTest(
         "score",
@@ -105,16 +113,42 @@ TESTS = [
         dual="koopman",
         elsewhere=_FM,
         reference=f"Koopman, 1984; {_FARRINGTON}",
-    ),
-    ff.HypothesisTest("score", "OR", _odds_ratio, dual="score", reference="Cornfield, 1956"),
-    ff.HypothesisTest(
-        _MN, "RD", _inflated_difference, dual=_MN, elsewhere="mn", reference=_MIETTINEN
+        monotone_from=0,
     ),
     ff.HypothesisTest(
-        _MN, "RR", _inflated_risk_ratio, dual=_MN, elsewhere="mn", reference=_MIETTINEN
+        "score",
+        "OR",
+        _odds_ratio,
+        dual="score",
+        reference="Cornfield, 1956",
+        monotone_from=CLEAR_OF_ENDS,
     ),
     ff.HypothesisTest(
-        _MN, "OR", _inflated_odds_ratio, dual=_MN, elsewhere="mn", reference=_MIETTINEN
+        _MN,
+        "RD",
+        _inflated_difference,
+        dual=_MN,
+        elsewhere="mn",
+        reference=_MIETTINEN,
+        monotone_from=0,
+    ),
+    ff.HypothesisTest(
+        _MN,
+        "RR",
+        _inflated_risk_ratio,
+        dual=_MN,
+        elsewhere="mn",
+        reference=_MIETTINEN,
+        monotone_from=0,
+    ),
+    ff.HypothesisTest(
+        _MN,
+        "OR",
+        _inflated_odds_ratio,
+        dual=_MN,
+        elsewhere="mn",
+        reference=_MIETTINEN,
+        monotone_from=CLEAR_OF_ENDS,
     ),
     *of_no_effect(
         "pearson",
@@ -122,6 +156,7 @@ TESTS = [
         duals={"RD": "mee", "RR": "koopman", "OR": "score"},
         elsewhere=("chi-square", "chisq"),
         reference="K. Pearson, 1900",
+        monotone_from=0,
     ),
     *of_no_effect(
         "yates",
@@ -129,6 +164,7 @@ TESTS = [
         duals={"OR": "cornfield"},
         instead={"OR": "cornfield"},
         reference="Yates, 1934",
+        monotone_from=0,
     ),
     *of_no_effect(
         "n-1",
@@ -136,5 +172,6 @@ TESTS = [
         duals=dict.fromkeys(["RD", "RR", "OR"], _MN),
         instead=dict.fromkeys(["RD", "RR", "OR"], _MN),
         reference="E. Pearson; Campbell, 2007",
+        monotone_from=0,
     ),
 ]

@@ -13,9 +13,10 @@ from fourfold_builtin.numerics.arrays import (
     quiet,
     within,
 )
+from fourfold_builtin.records import CLEAR_OF_ENDS
 
 
-@ff.method("wald", "proportion", elsewhere="normal")
+@ff.method("wald", "proportion", elsewhere="normal", monotone_from=0)
 def wald_proportion(count: ff.Count, alpha: float) -> Limits:
     """p ± z·√(p(1 − p)/n).
 
@@ -25,7 +26,10 @@ def wald_proportion(count: ff.Count, alpha: float) -> Limits:
 
 
 @ff.method(
-    "log", "proportion", departures={"symmetry": "ln p treats events and non-events differently"}
+    "log",
+    "proportion",
+    departures={"symmetry": "ln p treats events and non-events differently"},
+    monotone_from=CLEAR_OF_ENDS,
 )
 @quiet
 def log(count: ff.Count, alpha: float) -> Limits:
@@ -39,7 +43,7 @@ def log(count: ff.Count, alpha: float) -> Limits:
     )
 
 
-@ff.method("logit", "proportion")
+@ff.method("logit", "proportion", monotone_from=CLEAR_OF_ENDS)
 @quiet
 def logit(count: ff.Count, alpha: float) -> Limits:
     """Wald on the logit of p, with variance 1/x + 1/(n − x).
@@ -51,7 +55,7 @@ def logit(count: ff.Count, alpha: float) -> Limits:
     return within(UNIT, *from_logit((estimate - half, estimate + half)))
 
 
-@ff.method("wald", "RD", elsewhere="normal")
+@ff.method("wald", "RD", elsewhere="normal", monotone_from=CLEAR_OF_ENDS)
 def wald_difference(table: ff.Table, alpha: float) -> Limits:
     """p1 − p2 ± z times the unpooled standard error.
 
@@ -66,6 +70,7 @@ def wald_difference(table: ff.Table, alpha: float) -> Limits:
     aliases=("woolf", "wald"),
     elsewhere=("log", "logit", "normal"),
     reference="Katz and others, 1978",
+    monotone_from=CLEAR_OF_ENDS,
 )
 def katz(table: ff.Table, alpha: float) -> Limits:
     """Wald on ln RR, with variance 1/a − 1/n1 + 1/c − 1/n2.
@@ -75,7 +80,14 @@ def katz(table: ff.Table, alpha: float) -> Limits:
     return wald.risk_ratio(table, alpha)
 
 
-@ff.method("woolf", "OR", aliases=("wald",), elsewhere=("logit", "normal"), reference="Woolf, 1955")
+@ff.method(
+    "woolf",
+    "OR",
+    aliases=("wald",),
+    elsewhere=("logit", "normal"),
+    reference="Woolf, 1955",
+    monotone_from=CLEAR_OF_ENDS,
+)
 def woolf(table: ff.Table, alpha: float) -> Limits:
     """Wald on ln OR, with variance 1/a + 1/b + 1/c + 1/d.
 
@@ -92,4 +104,4 @@ def _test(count: ff.Count, null: float, alternative: str) -> Tested:
     return wald.normal_test(z, alternative)
 
 
-wald_test = ff.HypothesisTest("wald", "proportion", _test, dual="wald")
+wald_test = ff.HypothesisTest("wald", "proportion", _test, dual="wald", monotone_from=0)

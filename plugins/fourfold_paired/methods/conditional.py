@@ -19,7 +19,14 @@ def _discordant(pairs: Pairs) -> ff.Count:
     return ff.Count(pairs.first, pairs.first + pairs.second)
 
 
-@ff.method("wilson", "paired-OR", aliases="score", reference="Wilson, 1927", needs="discordant")
+@ff.method(
+    "wilson",
+    "paired-OR",
+    aliases="score",
+    reference="Wilson, 1927",
+    needs="discordant",
+    monotone_from=0,
+)
 def wilson(pairs: Pairs, alpha: float) -> Limits:
     """The `wilson` limits for b of b + c, as odds.
 
@@ -36,6 +43,7 @@ def wilson(pairs: Pairs, alpha: float) -> Limits:
     exact=True,
     reference="Clopper and Pearson, 1934",
     needs="discordant",
+    monotone_from=0,
 )
 def clopper_pearson(pairs: Pairs, alpha: float) -> Limits:
     """The `clopper-pearson` limits for b of b + c, as odds.
@@ -46,7 +54,7 @@ def clopper_pearson(pairs: Pairs, alpha: float) -> Limits:
     return from_log(beta.logit_limits(count.x, count.n, alpha, 0, 1))
 
 
-@ff.method("mid-p", "paired-OR", reference="Lancaster, 1961", needs="discordant")
+@ff.method("mid-p", "paired-OR", reference="Lancaster, 1961", needs="discordant", monotone_from=0)
 def mid_p(pairs: Pairs, alpha: float) -> Limits:
     """The `mid-p` limits for b of b + c, as odds.
 
@@ -56,7 +64,13 @@ def mid_p(pairs: Pairs, alpha: float) -> Limits:
 
 
 @ff.method(
-    "blaker", "paired-OR", exact=True, central=False, reference="Blaker, 2000", needs="discordant"
+    "blaker",
+    "paired-OR",
+    exact=True,
+    central=False,
+    reference="Blaker, 2000",
+    needs="discordant",
+    monotone_from=0,
 )
 def blaker(pairs: Pairs, alpha: float) -> Limits:
     """The `blaker` limits for b of b + c, as odds.

@@ -25,7 +25,7 @@ from fourfold_builtin.numerics.arrays import (
     quiet,
 )
 from fourfold_builtin.numerics.restricted import Score
-from fourfold_builtin.records import matching_test
+from fourfold_builtin.records import CLEAR_OF_ENDS, matching_test
 from fourfold_paired.data import Pairs
 
 _LAUD = "Laud, as in the R package ratesci"
@@ -103,7 +103,14 @@ def _ratio(pairs: Pairs, test: score.Test) -> Limits:
     return from_log(sharing.by_symmetry(lower, pairs))
 
 
-@ff.method("tango", "paired-RD", aliases="score", reference="Tango, 1998", needs="discordant")
+@ff.method(
+    "tango",
+    "paired-RD",
+    aliases="score",
+    reference="Tango, 1998",
+    needs="discordant",
+    monotone_from=0,
+)
 def tango(pairs: Pairs, alpha: float) -> Limits:
     """The score test inverted, with restricted maximum-likelihood estimates in its variance.
 
@@ -112,7 +119,7 @@ def tango(pairs: Pairs, alpha: float) -> Limits:
     return _difference(pairs, score.Test(alpha))
 
 
-@ff.method("scas", "paired-RD", reference=_LAUD, needs="discordant")
+@ff.method("scas", "paired-RD", reference=_LAUD, needs="discordant", monotone_from=CLEAR_OF_ENDS)
 def scas_difference(pairs: Pairs, alpha: float) -> Limits:
     """As `tango`, with the variance multiplied by N/(N − 1), less a skewness term.
 

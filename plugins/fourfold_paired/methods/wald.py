@@ -14,6 +14,7 @@ from fourfold_builtin.numerics.arrays import (
     quiet,
     within,
 )
+from fourfold_builtin.records import CLEAR_OF_ENDS
 from fourfold_paired.data import Pairs
 
 
@@ -29,7 +30,7 @@ def _odds_ratio(b: Floats, c: Floats, alpha: float) -> Limits:
     return wald.around_log(b / c, normal_quantile(alpha) * np.sqrt(1 / b + 1 / c))
 
 
-@ff.method("wald", "paired-RD", needs="discordant")
+@ff.method("wald", "paired-RD", needs="discordant", monotone_from=0)
 def wald_difference(pairs: Pairs, alpha: float) -> Limits:
     """(b − c)/N ± z·√(b + c − (b − c)²/N)/N.
 
@@ -38,7 +39,7 @@ def wald_difference(pairs: Pairs, alpha: float) -> Limits:
     return _difference(pairs.first, pairs.second, pairs.n, alpha)
 
 
-@ff.method("wald-cc", "paired-RD", needs="discordant")
+@ff.method("wald-cc", "paired-RD", needs="discordant", monotone_from=0)
 @quiet
 def wald_cc(pairs: Pairs, alpha: float) -> Limits:
     """Wald, with 1/N added to the half-width.
@@ -50,7 +51,13 @@ def wald_cc(pairs: Pairs, alpha: float) -> Limits:
     return _difference(pairs.first, pairs.second, pairs.n, alpha, 1 / pairs.n)
 
 
-@ff.method("agresti-min", "paired-RD", reference="Agresti and Min, 2005", needs="discordant")
+@ff.method(
+    "agresti-min",
+    "paired-RD",
+    reference="Agresti and Min, 2005",
+    needs="discordant",
+    monotone_from=0,
+)
 def agresti_min(pairs: Pairs, alpha: float) -> Limits:
     """Wald after adding ½ to each of the four cells.
 
@@ -59,7 +66,13 @@ def agresti_min(pairs: Pairs, alpha: float) -> Limits:
     return _difference(pairs.first + 0.5, pairs.second + 0.5, pairs.n + 2, alpha)
 
 
-@ff.method("bonett-price", "paired-RD", reference="Bonett and Price, 2012", needs="discordant")
+@ff.method(
+    "bonett-price",
+    "paired-RD",
+    reference="Bonett and Price, 2012",
+    needs="discordant",
+    monotone_from=0,
+)
 def bonett_price(pairs: Pairs, alpha: float) -> Limits:
     """Wald after adding one discordant pair of each kind.
 
@@ -80,7 +93,7 @@ def wald_ratio(pairs: Pairs, alpha: float) -> Limits:
     return wald.around_log((a + b) / (a + c), half)
 
 
-@ff.method("wald", "paired-OR", needs="discordant")
+@ff.method("wald", "paired-OR", needs="discordant", monotone_from=CLEAR_OF_ENDS)
 def wald_odds_ratio(pairs: Pairs, alpha: float) -> Limits:
     """Wald on ln(b/c), with variance 1/b + 1/c.
 
@@ -89,7 +102,7 @@ def wald_odds_ratio(pairs: Pairs, alpha: float) -> Limits:
     return _odds_ratio(pairs.first, pairs.second, alpha)
 
 
-@ff.method("wald-laplace", "paired-OR", needs="discordant")
+@ff.method("wald-laplace", "paired-OR", needs="discordant", monotone_from=CLEAR_OF_ENDS)
 def wald_laplace(pairs: Pairs, alpha: float) -> Limits:
     """Wald after adding 1 to b and to c.
 

@@ -21,7 +21,7 @@ from fourfold_builtin.numerics.arrays import (
     quiet,
 )
 from fourfold_builtin.numerics.restricted import Score
-from fourfold_builtin.records import matching_test
+from fourfold_builtin.records import CLEAR_OF_ENDS, matching_test
 from fourfold_rates.data import Rates
 from fourfold_rates.estimands import sample_difference
 
@@ -68,7 +68,7 @@ def _inverted(data: Rates, test: score.Test) -> Limits:
     return sharing.by_symmetry(lower, data)
 
 
-@ff.method("wald", "rate-difference", elsewhere="normal")
+@ff.method("wald", "rate-difference", elsewhere="normal", monotone_from=CLEAR_OF_ENDS)
 def wald(data: Rates, alpha: float) -> Limits:
     """x1/t1 − x2/t2 ± z·√(x1/t1² + x2/t2²).
 
@@ -78,7 +78,13 @@ def wald(data: Rates, alpha: float) -> Limits:
     return sample_difference(data) - half, sample_difference(data) + half
 
 
-@ff.method("score", "rate-difference", elsewhere="mn", reference="Miettinen and Nurminen, 1985")
+@ff.method(
+    "score",
+    "rate-difference",
+    elsewhere="mn",
+    reference="Miettinen and Nurminen, 1985",
+    monotone_from=0,
+)
 def score_difference(data: Rates, alpha: float) -> Limits:
     """The score test inverted, with restricted maximum-likelihood rates in its variance.
 
@@ -87,7 +93,7 @@ def score_difference(data: Rates, alpha: float) -> Limits:
     return _inverted(data, score.Test(alpha))
 
 
-@ff.method("scas", "rate-difference", reference="Laud, 2017")
+@ff.method("scas", "rate-difference", reference="Laud, 2017", monotone_from=CLEAR_OF_ENDS)
 def scas(data: Rates, alpha: float) -> Limits:
     """As `score`, less the skewness term (z² − 1)·μ3/(6·V^1.5).
 

@@ -3,6 +3,7 @@
 import fourfold as ff
 from fourfold_builtin.numerics import mover
 from fourfold_builtin.numerics.arrays import Floats, Limits
+from fourfold_builtin.records import CLEAR_OF_ENDS
 from fourfold_rates import gamma
 from fourfold_rates.data import Rates
 from fourfold_rates.estimands import ANY
@@ -16,7 +17,12 @@ def _groups(data: Rates, alpha: float) -> tuple[mover.Estimate, mover.Estimate]:
     return group(data.x1, data.t1), group(data.x2, data.t2)
 
 
-@ff.method("mover-jeffreys", "rate-ratio", reference="Li, Tang and Wong, 2014; Laud, 2017")
+@ff.method(
+    "mover-jeffreys",
+    "rate-ratio",
+    reference="Li, Tang and Wong, 2014; Laud, 2017",
+    monotone_from=CLEAR_OF_ENDS,
+)
 def mover_ratio(data: Rates, alpha: float) -> Limits:
     """MOVER-R from the two rates' `jeffreys` intervals, about their posterior medians.
 
@@ -25,7 +31,7 @@ def mover_ratio(data: Rates, alpha: float) -> Limits:
     return mover.ratio(*_groups(data, alpha))
 
 
-@ff.method("mover-jeffreys", "rate-difference", reference="Laud, 2017")
+@ff.method("mover-jeffreys", "rate-difference", reference="Laud, 2017", monotone_from=0)
 def mover_difference(data: Rates, alpha: float) -> Limits:
     """Square-and-add of the two rates' `jeffreys` intervals, about their posterior medians.
 

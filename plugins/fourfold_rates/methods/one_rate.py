@@ -15,7 +15,7 @@ from fourfold_builtin.numerics.arrays import (
     within,
 )
 from fourfold_builtin.numerics.restricted import Score
-from fourfold_builtin.records import matching_test
+from fourfold_builtin.records import CLEAR_OF_ENDS, matching_test
 from fourfold_rates import gamma
 from fourfold_rates.data import Rate
 
@@ -30,7 +30,7 @@ def _score(x: Floats, z: float) -> Limits:
     return np.maximum(x, 0) ** 2 / upper, upper
 
 
-@ff.method("wald", "rate", elsewhere="normal")
+@ff.method("wald", "rate", elsewhere="normal", monotone_from=0)
 def wald(data: Rate, alpha: float) -> Limits:
     """(x ± z·√x)/t.
 
@@ -40,7 +40,7 @@ def wald(data: Rate, alpha: float) -> Limits:
     return _per_exposure(data, data.x - half, data.x + half)
 
 
-@ff.method("score", "rate")
+@ff.method("score", "rate", monotone_from=0)
 def score(data: Rate, alpha: float) -> Limits:
     """The score test inverted: the mean counts m with (x − m)² at most z²·m.
 
@@ -49,7 +49,7 @@ def score(data: Rate, alpha: float) -> Limits:
     return _per_exposure(data, *_score(data.x, normal_quantile(alpha)))
 
 
-@ff.method("scas", "rate", reference="Laud, 2017")
+@ff.method("scas", "rate", reference="Laud, 2017", monotone_from=CLEAR_OF_ENDS)
 def scas(data: Rate, alpha: float) -> Limits:
     """As `score`, with the skewness term (z² − 1)/6 taken from x.
 
@@ -60,7 +60,9 @@ def scas(data: Rate, alpha: float) -> Limits:
     return _per_exposure(data, np.where(data.x == 0, 0, lower), upper)
 
 
-@ff.method("garwood", "rate", elsewhere="exact", exact=True, reference="Garwood, 1936")
+@ff.method(
+    "garwood", "rate", elsewhere="exact", exact=True, reference="Garwood, 1936", monotone_from=0
+)
 def garwood(data: Rate, alpha: float) -> Limits:
     """The rates at which each exact Poisson tail is at least α/2.
 
@@ -69,7 +71,7 @@ def garwood(data: Rate, alpha: float) -> Limits:
     return _per_exposure(data, *gamma.limits(data.x, alpha, 0, 1))
 
 
-@ff.method("jeffreys", "rate")
+@ff.method("jeffreys", "rate", monotone_from=0)
 def jeffreys(data: Rate, alpha: float) -> Limits:
     """The equal-tailed posterior, a gamma distribution of shape x + ½.
 
@@ -78,7 +80,7 @@ def jeffreys(data: Rate, alpha: float) -> Limits:
     return _per_exposure(data, *gamma.limits(data.x, alpha, 0.5, 0.5))
 
 
-@ff.method("mid-p", "rate", reference="Cohen and Yang, 1994")
+@ff.method("mid-p", "rate", reference="Cohen and Yang, 1994", monotone_from=0)
 def mid_p(data: Rate, alpha: float) -> Limits:
     """As `garwood`, with half the observed term in each tail.
 
@@ -100,7 +102,7 @@ def mid_p(data: Rate, alpha: float) -> Limits:
     return _per_exposure(data, np.exp(lower), np.exp(upper))
 
 
-@ff.method("byar", "rate", reference="Byar, in Breslow and Day, 1987")
+@ff.method("byar", "rate", reference="Byar, in Breslow and Day, 1987", monotone_from=0)
 @quiet
 def byar(data: Rate, alpha: float) -> Limits:
     """k·(1 − 1/(9k) ± z/(3√k))³/t, with k = x for the lower limit and x + 1 for the upper.

@@ -26,7 +26,7 @@ from fourfold_builtin.numerics.arrays import (
     quiet,
     within,
 )
-from fourfold_builtin.records import matching_test
+from fourfold_builtin.records import CLEAR_OF_ENDS, matching_test
 from fourfold_rates.data import Rates
 
 
@@ -39,7 +39,7 @@ def _first_of_all(data: Rates) -> ff.Count:
     return ff.Count(data.x1, data.x1 + data.x2)
 
 
-@ff.method("wald", "rate-ratio", elsewhere="normal")
+@ff.method("wald", "rate-ratio", elsewhere="normal", monotone_from=CLEAR_OF_ENDS)
 @quiet
 def wald_ratio(data: Rates, alpha: float) -> Limits:
     """Wald on the log of the ratio, with variance 1/x1 + 1/x2.
@@ -50,7 +50,9 @@ def wald_ratio(data: Rates, alpha: float) -> Limits:
     return _from_odds(data, wald.around_log(data.x1 / data.x2, half))
 
 
-@ff.method("score", "rate-ratio", elsewhere="mn", reference="Miettinen and Nurminen, 1985")
+@ff.method(
+    "score", "rate-ratio", elsewhere="mn", reference="Miettinen and Nurminen, 1985", monotone_from=0
+)
 def score_ratio(data: Rates, alpha: float) -> Limits:
     """The score test inverted, which is the `wilson` interval for x1 of n, as odds times t2/t1.
 
@@ -59,7 +61,7 @@ def score_ratio(data: Rates, alpha: float) -> Limits:
     return _from_odds(data, mover.wilson_odds(data.x1, data.x1 + data.x2, alpha)[1:])
 
 
-@ff.method("conditional-exact", "rate-ratio", elsewhere="exact", exact=True)
+@ff.method("conditional-exact", "rate-ratio", elsewhere="exact", exact=True, monotone_from=0)
 def conditional_exact(data: Rates, alpha: float) -> Limits:
     """The `clopper-pearson` interval for x1 of n, as odds times t2/t1.
 
@@ -68,7 +70,7 @@ def conditional_exact(data: Rates, alpha: float) -> Limits:
     return _from_odds(data, from_log(beta.logit_limits(data.x1, data.x1 + data.x2, alpha, 0, 1)))
 
 
-@ff.method("mid-p", "rate-ratio", reference="Lancaster, 1961")
+@ff.method("mid-p", "rate-ratio", reference="Lancaster, 1961", monotone_from=0)
 def mid_p(data: Rates, alpha: float) -> Limits:
     """The `mid-p` interval for x1 of n, as odds times t2/t1.
 
@@ -77,7 +79,7 @@ def mid_p(data: Rates, alpha: float) -> Limits:
     return _from_odds(data, from_log(conditional.mid_p_logit_limits(_first_of_all(data), alpha)))
 
 
-@ff.method("scas", "rate-ratio", reference="Laud, 2017")
+@ff.method("scas", "rate-ratio", reference="Laud, 2017", monotone_from=CLEAR_OF_ENDS)
 def scas(data: Rates, alpha: float) -> Limits:
     """As `score`, less the skewness term (z² − 1)·μ3/(6·V^1.5).
 
@@ -124,6 +126,7 @@ TESTS = [
         _score_test,
         dual="score",
         reference=score_ratio.reference,
+        monotone_from=0,
     ),
     matching_test(scas, _scas_test),
     matching_test(conditional_exact, _exact_test),
