@@ -15,6 +15,11 @@ A hypothesis test gets `shapes` and `warnings` too, and:
 range       its p-values lie from 0 to 1
 dual        it rejects a value when the interval that it declares leaves that value out
 exact       if it claims to be exact, its type I error is never above alpha
+
+Either kind gets these as well, if it declares the trait:
+
+needs       its answers depend only on the part of the data that it names
+monotone    its limits or rejections move with the estimate, from `monotone_from` counts inward
 """
 
 from fourfold.testing.kit import (

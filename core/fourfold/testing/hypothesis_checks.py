@@ -16,6 +16,7 @@ from fourfold.evaluation.design import Design
 from fourfold.inference.hypotheses import Decision
 from fourfold.planning import power
 from fourfold.planning.null_search import NullSurface
+from fourfold.testing import steps
 from fourfold.testing.trial import Check, OnWarning, Trial, watching
 
 _ALPHAS = (0.05, 0.2)
@@ -35,6 +36,10 @@ class HypothesisTrial(Trial[PValues]):
     @property
     def name(self) -> str:
         return self.test.name
+
+    @property
+    def procedure(self) -> HypothesisTest:
+        return self.test
 
     @functools.cached_property
     def nulls(self) -> list[float]:
@@ -62,6 +67,7 @@ class HypothesisTrial(Trial[PValues]):
     def checks(self) -> dict[str, Check]:
         return super().checks() | {
             "range": functools.partial(_range, self),
+            **self.if_declared(functools.partial(_needs, self), functools.partial(_monotone, self)),
             "dual": functools.partial(_dual, self),
             "exact": functools.partial(_exact, self),
         }
@@ -82,6 +88,42 @@ def _range(trial: HypothesisTrial) -> str | None:
     for hypothesis, p in trial.answers.items():
         if np.any(bad := ~((p >= 0) & (p <= 1))):
             return f"{trial.gives(int(np.argmax(bad)), *hypothesis)}, which is not from 0 to 1"
+    return None
+
+
+def _needs(trial: HypothesisTrial) -> str | None:
+    for hypothesis, p in trial.answers.items():
+        with watching("ignore"):
+            _, again, _ = hypotheses.run(trial.test, trial.needed, *hypothesis)
+        if np.any(bad := ~np.isclose(p, again, rtol=_TOLERANCE, atol=0, equal_nan=True)):
+            i = int(np.argmax(bad))
+            return (
+                f"{trial.gives(i, *hypothesis)}, but {batches.describe(trial.needed, i)} gives "
+                f"{again[i]:.8g}"
+            )
+    return None
+
+
+def _monotone(trial: HypothesisTrial) -> str | None:
+    assert trial.steps
+    outcomes, starts = trial.steps.outcomes, trial.steps.starts
+    for (null, alternative), alpha in itertools.product(trial.answers, steps.ALPHAS):
+        with watching("ignore"):
+            rejected = hypotheses.rejections(trial.test, outcomes, null, alternative, alpha)
+            two_sided = alternative == "two-sided"
+            low = trial.estimand.estimate(outcomes) < null if two_sided else alternative == "less"
+        # A rejection on the low side must hold a step down, and one on the high side a step up.
+        for part, here, further in (
+            (rejected & low, starts + 1, starts),
+            (rejected & np.logical_not(low), starts, starts + 1),
+        ):
+            if np.any(bad := part[here] & ~part[further]):
+                i = np.argmax(bad)
+                return (
+                    f"it rejects null {null:g} ({alternative}) at alpha {alpha:g} for "
+                    f"{batches.describe(outcomes, here[i])}, but not for the more extreme "
+                    f"{batches.describe(outcomes, further[i])}"
+                )
     return None
 
 

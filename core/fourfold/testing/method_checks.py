@@ -14,6 +14,7 @@ from fourfold.definitions import Method, calling, regions
 from fourfold.evaluation.design import Design
 from fourfold.evaluation.intervals import Intervals
 from fourfold.proof import search
+from fourfold.testing import steps
 from fourfold.testing.trial import Check, OnWarning, Trial, watching
 
 _LEVELS = (0.8, 0.95, 0.99)
@@ -34,6 +35,10 @@ class MethodTrial(Trial[dict[float, Floats]]):
         return self.method.label
 
     @property
+    def procedure(self) -> Method:
+        return self.method
+
+    @property
     def departures(self) -> Mapping[str, str]:
         return self.method.departures
 
@@ -49,6 +54,7 @@ class MethodTrial(Trial[dict[float, Floats]]):
             "range": functools.partial(_range, self),
             "repeatable": functools.partial(_repeatable, self),
             "nesting": functools.partial(_nesting, self),
+            **self.if_declared(functools.partial(_needs, self), functools.partial(_monotone, self)),
             "symmetry": functools.partial(_symmetry, self),
             "exact": functools.partial(_exact, self),
         }
@@ -114,6 +120,32 @@ def _nesting(trial: MethodTrial) -> str | None:
         _LEVELS[step],
         lambda i: f"which is not inside {_pair(outer[step], i)} at level {_LEVELS[step + 1]}",
     )
+
+
+def _needs(trial: MethodTrial) -> str | None:
+    def at(level: float) -> str | None:
+        again = trial.run(trial.needed, level)
+        bad = trial.differ(trial.answers[level], again).any(axis=0)
+        return trial.first_fault(
+            bad, level, lambda i: f"but {batches.describe(trial.needed, i)} gives {_pair(again, i)}"
+        )
+
+    return next(filter(None, map(at, _LEVELS)), None)
+
+
+def _monotone(trial: MethodTrial) -> str | None:
+    assert trial.steps
+    outcomes, starts = trial.steps.outcomes, trial.steps.starts
+    for alpha in steps.ALPHAS:
+        limits = trial.run(outcomes, 1 - alpha)
+        before, after = limits[:, starts], limits[:, starts + 1]
+        if (bad := (~(before <= after) & trial.differ(before, after)).any(axis=0)).any():
+            i = int(starts[np.argmax(bad)])
+            return (
+                f"{batches.describe(outcomes, i)} gives {_pair(limits, i)} at alpha {alpha:g}, but "
+                f"further up {batches.describe(outcomes, i + 1)} gives {_pair(limits, i + 1)}"
+            )
+    return None
 
 
 def _symmetry(trial: MethodTrial) -> str | None:

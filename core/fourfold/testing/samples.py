@@ -10,7 +10,7 @@ import numpy as np
 
 from fourfold import registry
 from fourfold.data import batches
-from fourfold.definitions import Estimand
+from fourfold.definitions import Estimand, Scheme
 from fourfold.errors import InputError
 from fourfold.evaluation.design import Design
 from fourfold.summation import TAIL, blocks, cache
@@ -26,14 +26,19 @@ class Sample:
     only: Design | None
 
     @functools.cached_property
+    def schemes(self) -> list[Scheme]:
+        """Only the first plugin's, or a method would stop being exact on the day that someone
+        installs a scheme for clustered data."""
+        serving = registry.schemes(self.estimand)
+        return [scheme for scheme in serving if scheme.plugin == serving[0].plugin]
+
+    @functools.cached_property
     def designs(self) -> list[Design]:
         if self.only:
             return [self.only]
-        # Only the first plugin's schemes, or a method would stop being exact on the day that
-        # someone installs a scheme for clustered data; and those in the estimand's own terms.
-        serving, found = registry.schemes(self.estimand), []
-        usual = [scheme for scheme in serving if scheme.plugin == serving[0].plugin]
-        usual = [scheme for scheme in usual if scheme.truths is None] or usual[:1]
+        # The schemes in the estimand's own terms, if there are any.
+        usual = [scheme for scheme in self.schemes if scheme.truths is None] or self.schemes[:1]
+        found = []
         for n, scheme in itertools.product(self.sizes, usual):
             with contextlib.suppress(InputError):  # this scheme takes another kind of n
                 found.append(Design.of(self.estimand, scheme, n))

@@ -5,13 +5,16 @@ import contextlib
 import functools
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from typing import ClassVar, Generic, Literal, TypeVar
+from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 import attrs
 import numpy as np
 
+from fourfold.data import batches
+from fourfold.definitions.records import Procedure
 from fourfold.errors import FourfoldError
 from fourfold.testing.samples import Sample
+from fourfold.testing.steps import Steps
 
 Answers = TypeVar("Answers")
 OnWarning = Literal["error", "ignore"]
@@ -33,6 +36,10 @@ class Trial(Sample, abc.ABC, Generic[Answers]):
     def name(self) -> str: ...
 
     @property
+    @abc.abstractmethod
+    def procedure(self) -> Procedure: ...
+
+    @property
     def departures(self) -> Mapping[str, str]:
         """The checks that it declares that it fails, each with the reason."""
         return {}
@@ -45,8 +52,38 @@ class Trial(Sample, abc.ABC, Generic[Answers]):
         """The checks by name, in the order in which they are reported."""
         return {"shapes": lambda: self._run.error, "warnings": lambda: self._run.warning}
 
+    def if_declared(self, needs: Check, monotone: Check) -> dict[str, Check]:
+        """The checks of those traits that it declares."""
+        found = {}
+        if self.procedure.needs is not None:
+            found["needs"] = lambda: self._unknown_part() or needs()
+        if self.procedure.monotone_from is not None:
+            found["monotone"] = monotone
+        return found
+
     def reason_to_skip(self, check: str) -> str | None:
-        return "it does not run" if check != "shapes" and self._run.error is not None else None
+        if check != "shapes" and self._run.error is not None:
+            return "it does not run"
+        if check == "monotone" and self.steps is None:
+            return "no scheme has ordered counts for it"
+        return None
+
+    @functools.cached_property
+    def needed(self) -> Any:
+        """The outcomes, with only the part of each that it says that it needs."""
+        assert self.procedure.needs
+        return batches.flatten(getattr(self.outcomes, self.procedure.needs)())
+
+    @functools.cached_property
+    def steps(self) -> Steps | None:
+        """The outcomes on which its claim to be monotone is tried."""
+        return Steps.of(self, self.procedure)
+
+    def _unknown_part(self) -> str | None:
+        part = self.procedure.needs or ""
+        if callable(getattr(self.outcomes, part, None)):
+            return None
+        return f"it needs {part!r}, but {type(self.outcomes).__name__} has no method of that name"
 
     @property
     def answers(self) -> Answers:
