@@ -126,6 +126,16 @@ def _procedure(record: Procedure, more: Mapping[str, list[str]]) -> Description:
     return row, lines
 
 
+def _shortcuts(record: Procedure) -> dict[str, bool]:
+    """The traits that make large sums quick, in words, and whether each holds."""
+    margin = record.monotone_from
+    where = f" where every count is at least {margin} from its ends" if margin else ""
+    return {
+        f"needs only the {record.needs} part of the data": record.needs is not None,
+        f"monotone{where}: large studies are quick to plan": margin is not None,
+    }
+
+
 def _method(method: Method) -> Description:
     options = method.defaults | dict(method.options)
     traits = {
@@ -134,6 +144,7 @@ def _method(method: Method) -> Description:
         "not central: it is two-sided only": not method.central,
         "slow: it runs only when named": method.slow,
         f"slow for a design of over {method.slow_above or 0:,} outcomes": method.slow_above,
+        **_shortcuts(method),
     }
     more = {
         "options": [f"{name} = {value}" for name, value in options.items()],
@@ -146,6 +157,7 @@ def _method(method: Method) -> Description:
         "options": options,
         "departures": dict(method.departures),
         "kind": "method",
+        **_fields(method, "needs", "monotone_from"),
     }, lines
 
 
@@ -154,6 +166,7 @@ def _test(test: HypothesisTest) -> Description:
         "a test": True,
         "exact: its type I error is never above alpha": test.exact,
         "of no effect only": test.no_effect_only,
+        **_shortcuts(test),
     }
     dual = {side: hypotheses.dual_name(test, side) for side in checks.ALTERNATIVES}
     duals = [f"{name} ({side})" for side, name in dual.items() if name]
@@ -163,7 +176,7 @@ def _test(test: HypothesisTest) -> Description:
     }
     row, lines = _procedure(test, more)
     facts = {"exact": test.exact, "no_effect_only": bool(test.no_effect_only), "dual": dual}
-    return row | facts | {"kind": "test"}, lines
+    return row | facts | {"kind": "test"} | _fields(test, "needs", "monotone_from"), lines
 
 
 def _estimand(estimand: Estimand) -> Description:
@@ -200,7 +213,10 @@ def _scheme(scheme: Scheme) -> Description:
         "data": [_data(scheme.data)],
         "estimands": [", ".join(served)],
         "parameters": ranges + (["not every point is possible"] if scheme.possible else []),
-        "or": [", ".join(arguments(scheme.other_form))] if scheme.other_form else [],
+        "or": [
+            ", ".join(arguments(scheme.other_form)) if scheme.other_form else "",
+            "other parameters, as the definition says" if scheme.adapt else "",
+        ],
         "worst case": ["proved" if provable else "found by a search"],
         "plugin": [scheme.plugin or ""],
     }
