@@ -62,7 +62,8 @@ def flatten(data: Any) -> Any:
     batch, columns = shape(data), fields(data)
     for name, column in columns.items():
         inner = column.shape[len(batch) :]
-        columns[name] = np.broadcast_to(column, batch + inner).reshape(math.prod(batch), *inner)
+        full = column if column.shape == batch + inner else np.broadcast_to(column, batch + inner)
+        columns[name] = full.reshape(math.prod(batch), *inner)
     return _rebuild(data, columns)
 
 

@@ -12,8 +12,8 @@ The rest of fourfold uses these names:
     below the truth. A *point* is a value for each parameter, with the estimand's *truth* there.
 `total(cache, points, question)`
     The sums at each point. The *question* is a function from the cache's values to a list of terms.
-`outcomes_needed(space, points)`
-    How many outcomes such a sum would visit.
+`outcomes_needed(space, points)` and `fits(space, points, tail, limit)`
+    How many outcomes such a sum would visit, and whether that is within a limit.
 
 A sum leaves out the counts that are so far out that together they have probability under `TAIL`, so
 for values of size 1 it is within `error_bound(TAIL)` of the full sum. This is the mean and the
@@ -25,11 +25,14 @@ upper tail of a count:
 To read the code, start at `sums`. It sends a scheme with no structure to `plain`. For any other,
 `windows` finds the counts that each point needs, `blocks` covers them with rectangles, and `terms`
 sums each rectangle with the help of `kernels` and `stretches`.
+
+Three modules serve studies that are too large for `total`. `edges` and `thinned` are exact, at one
+point at a time, for a function that is known to be monotone. `simulation` estimates any sum.
 """
 
 from fourfold.summation.cache import OutcomeCache
 from fourfold.summation.space import Outcomes, SampleSize, Space
-from fourfold.summation.sums import MAX_SUMMED_OUTCOMES, outcomes_needed, total
+from fourfold.summation.sums import MAX_SUMMED_OUTCOMES, fits, outcomes_needed, total
 from fourfold.summation.terms import Term
 from fourfold.summation.windows import TAIL, error_bound
 
@@ -42,6 +45,7 @@ __all__ = [
     "Space",
     "Term",
     "error_bound",
+    "fits",
     "outcomes_needed",
     "total",
 ]

@@ -36,5 +36,4 @@ def sums(cache: OutcomeCache, points: Points, question: Question) -> Floats:
 def _sum(term: Term, chance: Floats, truth: Floats) -> Floats:
     if term.kind == "mean":
         return chance @ term.values
-    counted = term.values > truth if term.kind == "above" else term.values < truth
-    return (chance * counted).sum(axis=1)
+    return (chance * term.at(truth)).sum(axis=1)

@@ -165,6 +165,11 @@ def outcomes_of(product: Product, *counts: range) -> Outcomes:
     """
     ranges = counts[-len(product.factors) :]
     axes = (np.arange(each.start, each.stop, dtype=float) for each in ranges)
+    return outcomes_at(product, *(axis.ravel() for axis in np.meshgrid(*axes, indexing="ij")))
+
+
+def outcomes_at(product: Product, *counts: Floats) -> Outcomes:
+    """The outcomes of a product, from an array of counts for each factor."""
     with batches.unchecked():
-        data = product.outcomes(*(axis.ravel() for axis in np.meshgrid(*axes, indexing="ij")))
+        data = product.outcomes(*counts)
     return batches.flatten(data)

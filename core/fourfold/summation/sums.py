@@ -79,9 +79,15 @@ def outcomes_needed(
     return sum(block.size for block in blocks.cover(space.structure, points, tails))
 
 
+def fits(space: Space, points: Points, tail: float | Floats, limit: int) -> bool:
+    """Whether the points need at most `limit` outcomes."""
+    if space.size <= limit or space.structure is None:
+        return space.size <= limit
+    return not blocks.exceeds(space.structure, points, np.broadcast_to(tail, len(points)), limit)
+
+
 def _require_few(space: Space, points: Points, tail: Floats, limit: int) -> None:
-    assert space.structure
-    if space.size > limit and blocks.exceeds(space.structure, points, tail, limit):
+    if not fits(space, points, tail, limit):
         raise TooManyOutcomesError(
             f"{space.size_words}, and these points need more of them than the limit of "
             f"{limit:,}; use fewer or closer points"

@@ -18,10 +18,9 @@ import numpy as np
 
 from fourfold.data.checks import Floats, Ints
 from fourfold.summation import kernels, stretches
-from fourfold.summation.blocks import Block, Strip
+from fourfold.summation.blocks import Block
 from fourfold.summation.kernels import Weights
 from fourfold.summation.stretches import Stretches
-from fourfold.summation.windows import Windows
 
 # These affect only the time and the memory. The probabilities that are held at once: for points
 # with little in common, and for points on a grid, whose tables are small beside their number.
@@ -47,6 +46,12 @@ class Term:
     kind: Literal["mean", "above", "below"]
     values: Floats
 
+    def at(self, truth: Floats) -> Floats:
+        """What each outcome adds to the sum, for each unit of its probability."""
+        if self.kind == "mean":
+            return self.values
+        return (self.values > truth if self.kind == "above" else self.values < truth).astype(float)
+
 
 # From the cache's values for some outcomes to the terms, each with values of the outcomes' shape.
 Question = Callable[[Floats], list[Term]]
@@ -59,7 +64,6 @@ def block_sums(
 
     `values` are those of each strip, and `truth` is that of each of the block's points, in order.
     """
-    block, values = _without_needless_rows(block, values)
     terms = [question(each) for each in values]
     if not precise and (quick := _from_cumulative(block, terms[0], truth)) is not None:
         return quick
@@ -93,28 +97,6 @@ def _chance(weights: Weights, ranks: Ints, precise: bool) -> Floats:
         if len(found) <= height * max(_STRETCHES_TO_A_ROW, width // _COLUMNS_TO_A_STRETCH):
             return found.chance(weights)
     return kernels.chance_by_sweep(weights, ranks)
-
-
-def _without_needless_rows(block: Block, values: list[Floats]) -> tuple[Block, list[Floats]]:
-    """The block as one row of probability 1, if every row has the same values.
-
-    That needs the block to hold each point's whole window of rows. It happens where a method
-    ignores a count, as most do with the split of concordant pairs.
-    """
-    windows = block.row_windows
-    whole = block.rows.start <= windows.first.min() and windows.last.max() < block.rows.stop
-    if windows.factor is None or not whole:
-        return block, values
-    row, left = np.zeros((len(values[0]), 1, len(block.columns))), block.columns.start
-    places = [slice(columns.start - left, columns.stop - left) for _, columns in block.strips]
-    for place, each in zip(places, values, strict=True):
-        row[..., place] = each[:, :1]
-    for place, each in zip(places, values, strict=True):
-        # Comparing the bits makes NaN equal to itself.
-        if np.any(each.view(np.int64) != row[..., place].view(np.int64)):
-            return block, values
-    certain, strips = Windows.certain(len(block.points)), [Strip(range(1), block.columns)]
-    return attrs.evolve(block, row_windows=certain, rows=range(1), strips=strips), [row]
 
 
 def _from_cumulative(block: Block, terms: list[Term], truth: Floats) -> Floats | None:

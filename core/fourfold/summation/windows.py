@@ -40,6 +40,8 @@ _SPARSE = 1 / 6
 _LONG = 256
 # With this many levels to a point, sorting the codes is quicker than ticking off the levels.
 _LEVELS_TO_A_POINT = 8
+# Setting up one component of a mixture costs as much as this many outcomes.
+_OUTCOMES_TO_A_COMPONENT = 2000.0
 
 
 def error_bound(tail: float | Floats) -> float | Floats:
@@ -178,12 +180,54 @@ def parameter_of(factor: Factor, points: Points) -> Floats:
     return call_by_name(factor.parameter, points.at)
 
 
+def window_of(factor: Factor, parameter: Floats, tail: float) -> tuple[Floats, Floats]:
+    """The first and the last likely count, for each value of the parameter."""
+    top = np.inf if factor.size is None else factor.size - 1
+    if factor.window is None:
+        return np.zeros(parameter.shape), np.zeros(parameter.shape) + top
+    first, last = factor.window(parameter, np.full(parameter.shape, tail))
+    return np.clip(np.floor(first), 0, top), np.clip(np.ceil(last), 0, top)
+
+
+def is_clear(factor: Factor, first: Floats, last: Floats, margin: int) -> bool:
+    """Whether windows stay at least `margin` from both ends of the count's range."""
+    top = np.inf if factor.size is None else factor.size - 1
+    return bool(np.all((first >= margin) & (last <= top - margin)))
+
+
+def likely_counts(
+    factor: Factor, point: Points, tail: float, margin: int = 0
+) -> tuple[Floats, Floats] | None:
+    """At one point, the counts in the window and their probabilities; None unless `is_clear`."""
+    parameter = parameter_of(factor, point)
+    first, last = window_of(factor, parameter, tail)
+    if not is_clear(factor, first, last, margin):
+        return None
+    counts = np.arange(first[0], last[0] + 1)
+    return counts, factor.probability(counts[:, None], parameter)[:, 0]
+
+
+def work(structure: Product | Mixture, points: Points, tail: float) -> Floats:
+    """About how many outcomes a sum at each point alone would cost."""
+    found = np.full(
+        len(points), 1.0 if isinstance(structure, Product) else _OUTCOMES_TO_A_COMPONENT
+    )
+    for factor in _leading_factors(structure):
+        first, last = window_of(factor, parameter_of(factor, points), tail)
+        found *= last - first + 1
+    return found
+
+
+def _leading_factors(structure: Product | Mixture) -> tuple[Factor, ...]:
+    return structure.factors if isinstance(structure, Product) else (structure.choice,)
+
+
 def spreads(structure: Product | Mixture, points: Points) -> Floats:
     """Roughly the standard deviation of each count (a row) at each point; 0 if it has no window.
 
     For a mixture, the only count is its choice.
     """
-    factors = structure.factors if isinstance(structure, Product) else [structure.choice]
+    factors = _leading_factors(structure)
     finder = WindowFinder(points, np.full(len(points), _TAIL_FOR_SPREAD))
     found = np.zeros((len(factors), len(points)))
     for i, factor in enumerate(factors):
