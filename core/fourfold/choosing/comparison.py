@@ -23,6 +23,8 @@ from fourfold.evaluation.design import DEFAULT_N, Design
 from fourfold.evaluation.evaluate import evaluation
 from fourfold.evaluation.intervals import Intervals, widths
 from fourfold.evaluation.results import Summary
+from fourfold.summation import simulation
+from fourfold.summation.simulation import Simulation
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -69,6 +71,8 @@ class Comparison(Result):
         The methods that were not run, being slow or two-sided only.
     failed
         The error message of each method that failed.
+    simulated, seed
+        The number of draws at each point, and their seed; None for exact sums.
 
     Examples
     --------
@@ -93,6 +97,8 @@ class Comparison(Result):
     passed_over: dict[str, str] = attrs.Factory(dict)
     alternative: str = "two-sided"
     within: dict[str, tuple[float, float]] | None = None
+    simulated: int | None = None
+    seed: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The rows as columns, ready for a data frame."""
@@ -120,6 +126,8 @@ def compare(
     level: float = 0.95,
     within: Mapping[str, Any] | None = None,
     alternative: Alternative = "two-sided",
+    simulate: int | None = None,
+    seed: int | None = None,
 ) -> Comparison:
     """Evaluate methods on the same points, rank them, and recommend one.
 
@@ -129,11 +137,12 @@ def compare(
     To be recommended, a method must be proved to meet the floor on all of the region, and must
     keep 1 − 4·alpha when the region's ends are moved out by a factor of 4 in odds. Of those within
     1% of the narrowest such method, the one with the highest minimum coverage is taken. With `at`,
-    only the points are judged, and the narrowest method that reaches the floor is taken.
+    only the points are judged, and the narrowest method that reaches the floor is taken. So too
+    with `simulate`, where the minimum must clear the floor by two standard errors.
 
     Parameters
     ----------
-    estimand, scheme, n, level, at, alternative
+    estimand, scheme, n, level, at, alternative, simulate, seed
         As for `evaluate`.
     methods
         By default, every registered method that is not slow. One that fails is reported in a
@@ -164,14 +173,18 @@ def compare(
     if not 0 <= floor <= 1:
         raise InputError(f"floor = {floor:g} must be a coverage, from 0 to 1")
     checks.require_choice("alternative", alternative, checks.ALTERNATIVES)
-    points, _ = designs[0].points(at, within)
+    draws = Simulation.of(simulate, seed)
+    points, _ = designs[0].points(at, within, few=draws is not None)
     region = designs[0].span(within) if at is None else None
     chosen, left_out = _choose(methods, designs, level, alternative)
     scale = estimand.scale if all(map(math.isfinite, estimand.range)) else "bounded"
-    forecast.warn_if_long(chosen, designs, points, level)
+    if draws is None:
+        with simulation.offered(designs[0]):
+            forecast.warn_if_long(chosen, designs, points, level)
+    searched = None if draws else region
 
     everyone = [Intervals(method, d, level, alternative) for d in designs for method in chosen]
-    settings = points, scale, floor, region, _MAX_HELD // len(everyone)
+    settings = points, scale, floor, searched, _MAX_HELD // len(everyone), draws
     tasks = [(each.method.label, (each, *settings)) for each in everyone]
     passed: dict[str, list[tuple[Intervals, ComparisonRow]]] = {}
     errors = {}
@@ -187,7 +200,9 @@ def compare(
 
     beyond = _open_side(points, estimand, alternative, scale)
     candidates = [_candidate(each, beyond) for name, each in passed.items() if name not in errors]
-    verdict = recommendation.recommend(candidates, floor, region, _wider(scheme, region, within))
+    verdict = recommendation.recommend(
+        candidates, floor, searched, _wider(scheme, searched, within)
+    )
     rows = [row for each in passed.values() for _, row in each]
     return Comparison(
         estimand=estimand.name,
@@ -206,6 +221,8 @@ def compare(
         failed={name: str(error) for name, error in errors.items()},
         alternative=alternative,
         within=region,
+        simulated=draws.draws if draws else None,
+        seed=draws.seed if draws else None,
         **attrs.asdict(verdict),
     )
 
@@ -244,7 +261,13 @@ def _choose(
 
 
 def _assess(
-    intervals: Intervals, points: Points, scale: str, floor: float, region: Region | None, room: int
+    intervals: Intervals,
+    points: Points,
+    scale: str,
+    floor: float,
+    region: Region | None,
+    room: int,
+    draws: Simulation | None,
 ) -> tuple[Intervals, ComparisonRow] | FourfoldError:
     """One method's row at one size, with intervals that hold their limits if a proof may need them.
 
@@ -255,7 +278,8 @@ def _assess(
         calling.require_sides(intervals.method, intervals.level, intervals.alternative)
         if region is not None:
             intervals.cache.hold(intervals.design.spanning(region), room)
-        summary = evaluation(intervals, points, (len(points),), scale).summary()
+        with simulation.offered(intervals.design):
+            summary = evaluation(intervals, points, (len(points),), scale, draws).summary()
     except FourfoldError as error:
         return error
     reaches = summary.min_coverage >= floor - results.ROUNDING

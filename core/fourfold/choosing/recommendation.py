@@ -27,6 +27,8 @@ from fourfold.proof.search import LeastCoverage
 # A guess of the risks can be wrong by this factor in odds, and there a method may miss this many
 # times as often as it promises.
 WRONG_GUESS, MISSES_ALLOWED = 4, 4
+# A simulated minimum must clear the floor by this many standard errors.
+ERRORS_ALLOWED_FOR = 2
 # Widths that differ by no more than this share count as equal.
 TIE = 0.01
 # A least coverage this near the floor, as a share of alpha, is too near to call.
@@ -134,6 +136,10 @@ class _Judge:
             if not self._meets(summary.min_coverage):
                 least = candidate.covers(summary.min_coverage, summary.min_at, intervals)
                 return f"{least}, under the floor", False
+            error = (summary.standard_errors or {}).get("min_coverage", 0)
+            if not self._meets(summary.min_coverage - ERRORS_ALLOWED_FOR * error):
+                least = candidate.covers(summary.min_coverage, summary.min_at, intervals)
+                return f"{least} (simulated, ± {error:.2g}), too near the floor to tell", False
         if self.region is None:
             return None, False
         proved = True

@@ -11,6 +11,8 @@ from fourfold.errors import InputError
 from fourfold.evaluation.design import DEFAULT_N
 from fourfold.inference import hypotheses
 
+_AT = "a parameter's value, or its range as LOW:HIGH; one left out takes its whole range"
+
 
 def number(text: str) -> float:
     try:
@@ -19,9 +21,9 @@ def number(text: str) -> float:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
 
 
-def _size(text: str) -> Any:
+def size(text: str) -> Any:
     if "/" in text:
-        return [_size(part) for part in text.split("/") if part]
+        return [size(part) for part in text.split("/") if part]
     sizes = tuple(map(number, text.split(",")))
     return sizes if len(sizes) > 1 else sizes[0]
 
@@ -64,10 +66,12 @@ def add_level(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--level", type=number, default=0.95, help="default: 0.95")
 
 
-def add_scheme(parser: argparse.ArgumentParser) -> None:
+def add_scheme(parser: argparse.ArgumentParser, at: str = _AT) -> None:
     add_estimand(parser)
     parser.add_argument(
-        "scheme", nargs="?", help="a name from fourfold list schemes; default: the estimand's first"
+        "scheme",
+        nargs="?",
+        help="a name from fourfold list schemes; default: the first that has the parameters named",
     )
     parser.add_argument(
         "--at",
@@ -76,21 +80,31 @@ def add_scheme(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         metavar="NAME=VALUE",
-        help="a parameter's value, or its range as LOW:HIGH; one left out takes its whole range",
+        help=at,
     )
 
 
-def add_design(parser: argparse.ArgumentParser, *, several: bool = False) -> None:
-    add_scheme(parser)
+def add_design(parser: argparse.ArgumentParser, *, several: bool = False, at: str = _AT) -> None:
+    add_scheme(parser, at)
     repeat = "; repeat --n to compare several designs" if several else ""
     parser.add_argument(
         "--n",
-        type=_size,
+        type=size,
         action="append" if several else messages.Once,
         default=None if several else DEFAULT_N,
         help=f"the sample size (default: {DEFAULT_N}); 50,40 is two unequal groups, and 5,5/4,6 "
         f"two strata of two groups{repeat}",
     )
+
+
+def add_simulation(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--simulate",
+        type=number,
+        metavar="DRAWS",
+        help="estimate from this many random outcomes at each point, in place of an exact sum",
+    )
+    parser.add_argument("--seed", type=number, help="of the draws; the default is fixed")
 
 
 def add_sides(parser: argparse.ArgumentParser) -> None:

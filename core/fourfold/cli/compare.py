@@ -30,6 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the least coverage to accept; default: 1 - 1.5 alpha",
     )
     workers.configure(parser)
+    arguments.add_simulation(parser)
     plots.configure(parser)
 
 
@@ -46,6 +47,8 @@ def run(args: argparse.Namespace) -> Report:
             level=args.level,
             within=arguments.within(args),
             alternative=args.alternative,
+            simulate=args.simulate,
+            seed=args.seed,
             executor=executor,
         )
     plot(result.plot)

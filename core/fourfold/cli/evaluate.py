@@ -27,6 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="miss",
         help="how to count an outcome with no interval; default: miss",
     )
+    arguments.add_simulation(parser)
     plots.configure(parser)
     parser.add_argument(
         "--smooth",
@@ -48,6 +49,8 @@ def run(args: argparse.Namespace) -> Report:
         level=args.level,
         within=arguments.within(args),
         alternative=args.alternative,
+        simulate=args.simulate,
+        seed=args.seed,
         scale=args.scale,
         undefined=args.undefined,
     )

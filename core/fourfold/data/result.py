@@ -5,6 +5,8 @@ from typing import Any
 
 import attrs
 
+SIMULATION_KEYS = ("simulated", "seed", "standard_error", "standard_errors")
+
 
 class Result:
     """A plain record that prints as a table, and shows as one in a notebook."""
@@ -27,7 +29,7 @@ class Fields(Mapping[str, Any]):
     """A record that is also a mapping of its fields, so a list of them makes a data frame."""
 
     def __getitem__(self, name: str) -> Any:
-        if name not in attrs.fields_dict(type(self)):
+        if name not in iter(self):
             raise KeyError(name)
         return getattr(self, name)
 
@@ -35,7 +37,7 @@ class Fields(Mapping[str, Any]):
         return iter(attrs.fields_dict(type(self)))
 
     def __len__(self) -> int:
-        return len(attrs.fields(type(self)))
+        return sum(1 for _ in self)
 
 
 def draw(plot_name: str, result: Result, **options: Any) -> Any:
@@ -48,6 +50,12 @@ def columns(rows: Any) -> dict[str, list[Any]]:
     """Mappings as columns, for `to_dict`."""
     flat = [flattened(row) for row in rows]
     return {name: [row[name] for row in flat] for name in (flat[0] if flat else ())}
+
+
+def without_simulation(row: Mapping[str, Any]) -> dict[str, Any]:
+    """A row without the keys that only a simulated figure has, if it is exact."""
+    only_simulated = () if row["simulated"] else SIMULATION_KEYS
+    return {name: value for name, value in row.items() if name not in only_simulated}
 
 
 def flattened(row: Any) -> dict[str, Any]:

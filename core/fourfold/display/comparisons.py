@@ -19,9 +19,11 @@ def comparison(result: Comparison) -> Report:
         shown=lambda: [_shown_row(result, row) for row in result.rows],
         lead=_verdict(result),
         title=[
-            f"Exact comparison of {level} intervals for {result.estimand}",
+            f"{words.exact_or_simulated(result.simulated)} comparison of {level} intervals for "
+            f"{result.estimand}",
             f"Design: {words.design(result.scheme, *result.sizes)}",
             f"{region[0]} ({count})" if region else words.points(result.at),
+            *words.draws(result.simulated, result.seed),
         ],
         notes=[*_reasons(result), *_key(result)],
         caveats=_absent(result),
@@ -35,13 +37,17 @@ def _machine_row(result: Comparison, row: ComparisonRow) -> Row:
     found = words.last(
         dict(row) | {"recommended": recommended} | settings, *evaluations.GREATEST_MISSES
     )
-    return found | {
-        "proved": recommended and result.proved,
-        "equally_good": row.method in result.equally_good,
-        "passed_over": result.passed_over.get(row.method),
-        "alternative": result.alternative,
-        "within": result.within or regions.extent(result.at),
-    }
+    return (
+        found
+        | ({"seed": result.seed} if result.simulated else {})
+        | {
+            "proved": recommended and result.proved,
+            "equally_good": row.method in result.equally_good,
+            "passed_over": result.passed_over.get(row.method),
+            "alternative": result.alternative,
+            "within": result.within or regions.extent(result.at),
+        }
+    )
 
 
 def _shown_row(result: Comparison, row: ComparisonRow) -> Row:
@@ -53,7 +59,17 @@ def _shown_row(result: Comparison, row: ComparisonRow) -> Row:
         floor = "passed over" if row.method in result.passed_over else "met"
     else:
         floor = ""
-    return ({"n": row.n} if len(result.sizes) > 1 else {}) | {
+    size = {"n": row.n} if len(result.sizes) > 1 else {}
+    if errors := row.standard_errors:
+        error = {name: numbers.standard_error(each) for name, each in errors.items()}
+        return size | {
+            "method": row.method,
+            "min cover": f"{fixed(row.min_coverage)} ± {fixed(errors['min_coverage'])}",
+            "mean cover": f"{fixed(row.mean_coverage)} ± {fixed(errors['mean_coverage'])}",
+            "width": f"{numbers.number(row.mean_width)} ± {error['mean_width']}",
+            "floor": floor,
+        }
+    return size | {
         "method": row.method,
         "min cover": fixed(row.min_coverage),
         "mean cover": fixed(row.mean_coverage),
@@ -69,9 +85,16 @@ def _verdict(result: Comparison) -> list[str]:
         " at every size" if len(result.sizes) > 1 else ""
     )
     if result.recommended is None:
-        outside = " and holds up outside the region" if result.within else ""
+        outside = (
+            " and holds up outside the region" if result.within and not result.simulated else ""
+        )
         return [f"No method meets {floor}{outside}, so none is recommended."]
     lead = f"Recommended: {result.recommended}"
+    if result.simulated:
+        return [
+            f"{lead}, the narrowest whose simulated coverage clears {floor} by "
+            f"{recommendation.ERRORS_ALLOWED_FOR} standard errors. Only these points were judged."
+        ]
     if result.within is None:
         return [f"{lead}, the narrowest that meets {floor} at these points. Only they were judged."]
     kept = 1 - recommendation.MISSES_ALLOWED * (1 - result.level)
@@ -131,6 +154,11 @@ def _reasons(result: Comparison) -> list[str]:
 
 def _key(result: Comparison) -> list[str]:
     return [
+        *(
+            ["Each figure is simulated, and ± gives its standard error."]
+            if result.simulated
+            else []
+        ),
         "Ranking: methods whose minimum coverage at the points meets the floor of "
         f"{result.floor:.10g} come first, narrowest first; the rest follow by minimum coverage.",
         "Columns: cover is the chance that the interval holds the true value; too low and too "

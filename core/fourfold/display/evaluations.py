@@ -24,25 +24,39 @@ def summary(result: Summary) -> Report:
         title = [f"{result.method} at n = {result.n}, which {floor} the floor at the points"]
     if isinstance(result, Bin):
         title = [f"{result.points:,} points, with values from {result.low:g} to {result.high:g}"]
+    if result.simulated:
+        title.append(f"Simulated, with {result.simulated:,} draws at each point")
     return Report(lambda: [result], lambda: _measures(result), title)
 
 
+# Each figure's field, name and note.
+_MEASURES = [
+    ("min_coverage", "minimum coverage", ""),
+    ("mean_coverage", "mean coverage", ""),
+    ("max_coverage", "maximum coverage", ""),
+    ("mse", "mean squared error", "of coverage, about the level"),
+    ("below_level", "below level", "share of points covered less than promised"),
+    ("mean_too_low", "too low", "mean chance of lying wholly below the truth"),
+    ("mean_too_high", "too high", "mean chance of lying wholly above it"),
+    ("max_too_low", "most too low", "greatest chance of lying below"),
+    ("max_too_high", "most too high", "greatest chance of lying above"),
+    ("mean_undefined", "undefined", "mean chance of no interval"),
+    ("mean_width", "mean width", "of the intervals of finite width"),
+    ("mean_unbounded", "unbounded", "mean chance of infinite width"),
+]
+
+
 def _measures(of: Summary) -> list[Row]:
-    lines = [
-        ("minimum coverage", fixed(of.min_coverage), words.point(of.min_at, "at ")),
-        ("mean coverage", fixed(of.mean_coverage), ""),
-        ("maximum coverage", fixed(of.max_coverage), ""),
-        ("mean squared error", numbers.number(of.mse), "of coverage, about the level"),
-        ("below level", fixed(of.below_level), "share of points covered less than promised"),
-        ("too low", fixed(of.mean_too_low), "mean chance of lying wholly below the truth"),
-        ("too high", fixed(of.mean_too_high), "mean chance of lying wholly above it"),
-        ("most too low", fixed(of.max_too_low), "greatest chance of lying below"),
-        ("most too high", fixed(of.max_too_high), "greatest chance of lying above"),
-        ("undefined", fixed(of.mean_undefined), "mean chance of no interval"),
-        ("mean width", numbers.number(of.mean_width), "of the intervals of finite width"),
-        ("unbounded", fixed(of.mean_unbounded), "mean chance of infinite width"),
-    ]
-    return [dict(zip(("measure", "value", "note"), line, strict=True)) for line in lines]
+    rows: list[Row] = []
+    for field, name, note in _MEASURES:
+        value = numbers.number(of[field]) if field in ("mse", "mean_width") else fixed(of[field])
+        row = {"measure": name, "simulated value" if of.simulated else "value": value}
+        if of.standard_errors:
+            row["standard error"] = numbers.standard_error(of.standard_errors[field])
+        rows.append(
+            row | {"note": words.point(of.min_at, "at ") if field == "min_coverage" else note}
+        )
+    return rows
 
 
 def evaluation(result: Evaluation) -> Report:
@@ -50,16 +64,23 @@ def evaluation(result: Evaluation) -> Report:
     settings = {
         n: getattr(result, n) for n in ("method", "estimand", "scheme", "n", "level", "scale")
     }
-    more = {"alternative": result.alternative, "within": regions.extent(result.at)}
+    more: dict[str, object] = {
+        "alternative": result.alternative,
+        "within": regions.extent(result.at),
+    }
+    if result.simulated:
+        more["seed"] = result.seed
     given = ", given that there is an interval" if result.conditional else ""
     level = words.level(result.level, result.alternative)
     return Report(
         rows=lambda: [settings | dict(found) | more],
         shown=lambda: _measures(found),
         title=[
-            f"Exact coverage of the {level} {result.method} interval for {result.estimand}{given}",
+            f"{words.exact_or_simulated(result.simulated)} coverage of the {level} "
+            f"{result.method} interval for {result.estimand}{given}",
             f"Design: {words.design(result.scheme, result.n)}",
             words.points(result.at),
+            *words.draws(result.simulated, result.seed),
         ],
         notes=[f"Widths are on {words.SCALES[result.scale]}."],
         titled=True,

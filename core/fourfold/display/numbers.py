@@ -67,3 +67,7 @@ def limit_cells(
 def per(typical: float) -> int:
     """The round amount of exposure per which a rate of about this size reads well."""
     return next((n for n in (1, 1000, 100_000) if not 0 < typical * n < 0.1), 1_000_000)
+
+
+def standard_error(error: float | None) -> str:
+    return "" if error is None else number(error, 2)

@@ -52,6 +52,15 @@ def hypothesis(estimand: str, null: float | tuple[float, float], alternative: st
     return f"{estimand} = {null:.15g} against {estimand} {sign} {null:.15g}"
 
 
+def exact_or_simulated(draws: int | None) -> str:
+    return "Simulated" if draws else "Exact"
+
+
+def draws(count: int | None, seed: int | None) -> list[str]:
+    """A line of a title that says how a figure was simulated, if it was."""
+    return [f"Simulation: {count:,} draws at each point, with seed {seed}"] if count else []
+
+
 def procedure(name: str, kind: str) -> str:
     return f"{name} test" if kind == "test" else f"{name} interval, as a test"
 

@@ -1,5 +1,6 @@
 """A design: an estimand, a scheme and a sample size; and the points and regions to judge it on."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from fourfold import points, registry
 from fourfold.data import checks
+from fourfold.data.checks import Floats
 from fourfold.definitions import Estimand, Scheme, regions, schemes
 from fourfold.definitions.records import Procedure
 from fourfold.definitions.regions import Points, Region
@@ -16,6 +18,8 @@ from fourfold.summation import space
 from fourfold.summation.space import Space
 
 DEFAULT_N = 20
+# The most default points of a simulation, and the side of their grid by the parameters that vary.
+_FEW_POINTS, _SIDES_OF_FEW = 81, {1: 21, 2: 7, 3: 4, 4: 3}
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -51,15 +55,34 @@ class Design(Space):
         smaller = attrs.evolve(self.scheme, structure=structure, outcomes=None, probability=None)
         return attrs.evolve(self, scheme=smaller)
 
-    def points(self, at: Any = None, within: Any = None) -> tuple[Points, tuple[int, ...]]:
-        """A user's points, or else the default ones in a region; and the shape that they have."""
+    def points(
+        self, at: Any = None, within: Any = None, *, few: bool = False
+    ) -> tuple[Points, tuple[int, ...]]:
+        """A user's points, or else the default ones in a region; and the shape that they have.
+
+        With `few`, the default ones are fewer, as suits a simulation, which shares no work.
+        """
         if at is not None and within is not None:
             raise InputError("give at (the points) or within (a region), not both")
         if at is None:
             at = points.region(self.estimand, self.scheme, within)
+            if few and math.prod(checks.common_shape(at)) > _FEW_POINTS:
+                at = self._few_points(at)
         elif isinstance(at, Mapping):
             _warn_of_ranges(at)
         return regions.as_points(self.estimand, self.scheme, at)
+
+    def _few_points(self, at: Mapping[str, Floats]) -> dict[str, Floats]:
+        """A coarse grid over the same ranges; or if that would be large, every so many points."""
+        region = regions.extent(at)
+        side = _SIDES_OF_FEW.get(sum(low < high for low, high in region.values()))
+        if side and len(
+            grid := regions.usable(self.estimand, self.scheme, self.lattice(region, side).at)
+        ):
+            return grid.at
+        flat = regions.flat(at)
+        step = math.ceil(len(next(iter(flat.values()))) / _FEW_POINTS)
+        return {name: values[::step] for name, values in flat.items()}
 
     def span(self, within: Any = None) -> Region:
         """The ranges that `within` gives, and for the other parameters the default points' span."""

@@ -14,6 +14,8 @@ from fourfold.evaluation import forecast
 from fourfold.evaluation.design import DEFAULT_N, Design
 from fourfold.evaluation.intervals import Intervals
 from fourfold.evaluation.results import Evaluation
+from fourfold.summation import simulation
+from fourfold.summation.simulation import Simulation
 
 
 def evaluate(
@@ -29,6 +31,8 @@ def evaluate(
     undefined: Literal["miss", "exclude"] = "miss",
     within: Mapping[str, Any] | None = None,
     alternative: Alternative = "two-sided",
+    simulate: int | None = None,
+    seed: int | None = None,
 ) -> Evaluation:
     """A method's coverage, misses and width at each point, by summing over the outcomes.
 
@@ -56,6 +60,9 @@ def evaluate(
         The range ``(low, high)`` or the value of some parameters, in place of `at`.
     alternative
         "greater" or "less" judges the one-sided bound, as `interval` gives it.
+    simulate, seed
+        Estimate from this many random outcomes at each point, in place of a sum. The default
+        points are then fewer. The default seed is fixed, so a call repeats.
 
     Examples
     --------
@@ -71,10 +78,13 @@ def evaluate(
     checks.require_choice("undefined", undefined, ("miss", "exclude"))
     if only is not None and not callable(only):
         raise InputError(f"only = {only!r:.40} must be a function of the outcomes")
-    on_scale, (points, shape) = as_scale(scale, design.estimand), design.points(at, within)
-    forecast.warn_if_long([method], [design], points, level)
+    draws, on_scale = Simulation.of(simulate, seed), as_scale(scale, design.estimand)
+    points, shape = design.points(at, within, few=draws is not None)
     intervals = Intervals(method, design, level, alternative, only)
-    return evaluation(intervals, points, shape, on_scale, exclude=undefined == "exclude")
+    with simulation.offered(design):
+        if draws is None:
+            forecast.warn_if_long([method], [design], points, level)
+        return evaluation(intervals, points, shape, on_scale, draws, exclude=undefined == "exclude")
 
 
 def as_scale(scale: str | None, estimand: Estimand) -> str:
@@ -90,12 +100,19 @@ def evaluation(
     points: Points,
     shape: tuple[int, ...],
     scale: str,
+    draws: Simulation | None,
     *,
     exclude: bool = False,
 ) -> Evaluation:
+    """The sums at some flat points, as a result whose arrays have this shape."""
+
     def shaped(arrays: Mapping[str, Floats]) -> dict[str, Any]:
         return {name: array.reshape(shape)[()] for name, array in arrays.items()}
 
+    if draws:
+        fields, left_out = intervals.simulated_fields(points, scale, draws, exclude)
+    else:
+        fields, left_out = intervals.fields(points, scale, exclude), None
     return Evaluation(
         method=intervals.method.label,
         estimand=intervals.design.estimand.name,
@@ -105,7 +122,10 @@ def evaluation(
         alternative=intervals.alternative,
         scale=scale,
         conditional=exclude,
-        source=intervals,
+        source=None if draws else intervals,
+        simulated=draws.draws if draws else None,
+        seed=draws.seed if draws else None,
+        left_out=left_out,
         at=shaped(points.at),
-        **shaped({"truth": points.truth} | intervals.fields(points, scale, exclude)),
+        **shaped({"truth": points.truth} | fields),
     )

@@ -31,8 +31,8 @@ def warn_if_long(
         if design.scheme.structure is None and design.scheme.size is None:
             continue
         timed = [m for m in methods if design.size > (_FEW_IF_SLOW if _is_slow(m) else _FEW)]
-        count = summation.outcomes_needed(design, points) if timed else 0
         for method in timed:
+            count = summation.outcomes_needed(design.for_procedure(method), points)
             if count > (_FEW_IF_SLOW if _is_slow(method) else _FEW):
                 seconds[method.label] += count * _each(Intervals(method, design, level), points)
     if (total := sum(seconds.values())) > LONG:

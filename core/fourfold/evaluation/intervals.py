@@ -21,7 +21,8 @@ from fourfold.definitions import Method, calling
 from fourfold.definitions.regions import Points
 from fourfold.errors import InputError
 from fourfold.evaluation.design import Design
-from fourfold.summation import OutcomeCache, Outcomes, Term
+from fourfold.summation import OutcomeCache, Outcomes, Term, simulation
+from fourfold.summation.simulation import Simulation
 
 # A figure that is conditional on an event this rare is summed again, with errors that are small
 # beside the event. A higher value costs time, and a lower one digits.
@@ -91,19 +92,15 @@ class Intervals:
         rows = summation.total(self.cache, points, functools.partial(_terms, scale, True))
         if self.design.structure and (scale or exclude):
             rows = self._with_rare_events_refined(rows, points, scale, exclude)
-        sums = _Sums(*np.maximum(rows, 0))
-        defined = sums.finite + sums.unbounded
-        with np.errstate(invalid="ignore", divide="ignore"):
-            given = np.where(defined > 0, defined, np.nan) if exclude else 1
-            chances = {
-                "coverage": (defined - sums.too_low - sums.too_high) / given,
-                "too_low": sums.too_low / given,
-                "too_high": sums.too_high / given,
-                "undefined": sums.undefined,
-                "unbounded": sums.unbounded,
-            }
-            width = np.where(sums.finite > 0, sums.width / sums.finite, np.nan)
-        return {name: np.clip(chance, 0, 1) for name, chance in chances.items()} | {"width": width}
+        return _fields(rows, exclude)
+
+    def simulated_fields(
+        self, points: Points, scale: str | None, draws: Simulation, exclude: bool = False
+    ) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        """The same from random outcomes; and by batch and point, with each batch left out."""
+        question = functools.partial(_terms, scale, True)
+        found = simulation.estimate(self.space, self.limits, points, question, draws)
+        return _fields(found.sums, exclude), _fields(found.left_out, exclude)
 
     def _with_rare_events_refined(
         self, rows: Floats, points: Points, scale: str | None, exclude: bool
@@ -124,6 +121,22 @@ class Intervals:
         refined = rows.copy()
         refined[: len(again), rare] = again
         return refined
+
+
+def _fields(rows: Floats, exclude: bool) -> dict[str, Floats]:
+    sums = _Sums(*np.maximum(rows, 0))
+    defined = sums.finite + sums.unbounded
+    with np.errstate(invalid="ignore", divide="ignore"):
+        given = np.where(defined > 0, defined, np.nan) if exclude else 1
+        chances = {
+            "coverage": (defined - sums.too_low - sums.too_high) / given,
+            "too_low": sums.too_low / given,
+            "too_high": sums.too_high / given,
+            "undefined": sums.undefined,
+            "unbounded": sums.unbounded,
+        }
+        width = np.where(sums.finite > 0, sums.width / sums.finite, np.nan)
+    return {name: np.clip(chance, 0, 1) for name, chance in chances.items()} | {"width": width}
 
 
 def _terms(scale: str | None, misses: bool, limits: Floats) -> list[Term]:

@@ -15,11 +15,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fourfold.data import checks, result
-from fourfold.data.checks import Floats
+from fourfold.data.checks import Bools, Floats
 from fourfold.data.result import Fields, Result
 from fourfold.errors import InputError
 from fourfold.evaluation.intervals import Intervals
-from fourfold.summation import space
+from fourfold.summation import simulation, space
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,6 +53,9 @@ class Summary(Result, Fields):
         How many points there are.
     max_too_low, max_too_high
         The greatest chance of a miss on each side.
+    simulated, standard_errors
+        The number of draws at each point, and each figure's standard error by its name. For an
+        exact sum they are None, and are not among the mapping's keys.
 
     Examples
     --------
@@ -75,11 +78,17 @@ class Summary(Result, Fields):
     points: int
     max_too_low: float = np.nan
     max_too_high: float = np.nan
+    simulated: int | None = None
+    standard_errors: dict[str, float] | None = None
 
     def __iter__(self) -> Iterator[str]:
         # What a subclass adds says which summary this is, so it comes first.
-        shared = attrs.fields_dict(Summary)
-        return iter(sorted(attrs.fields_dict(type(self)), key=lambda name: name in shared))
+        shared, hidden = (
+            attrs.fields_dict(Summary),
+            () if self.simulated else result.SIMULATION_KEYS,
+        )
+        names = (name for name in attrs.fields_dict(type(self)) if name not in hidden)
+        return iter(sorted(names, key=lambda name: name in shared))
 
     def to_dict(self) -> dict[str, Any]:
         """One row, as columns, ready for a data frame."""
@@ -123,6 +132,10 @@ class Evaluation(Result):
         P(infinite width on `scale`).
     conditional
         Whether `coverage`, `too_low` and `too_high` are conditional on having an interval.
+    simulated, seed
+        The number of draws at each point, and their seed; None for an exact sum.
+    standard_error, standard_errors
+        That of a simulated `coverage`, and of every field by its name; None for an exact sum.
 
     Examples
     --------
@@ -149,6 +162,27 @@ class Evaluation(Result):
     unbounded: Floats
     # For plots, which look between the points for jumps.
     _source: Intervals | None
+    simulated: int | None = None
+    seed: int | None = None
+    # Each field by batch and flat point, with that batch of draws left out.
+    _left_out: dict[str, Floats] | None = None
+
+    @property
+    def standard_errors(self) -> dict[str, Floats] | None:
+        if self._left_out is None:
+            return None
+        shape = np.shape(self.truth)
+        return {n: self._error(n, each).reshape(shape)[()] for n, each in self._left_out.items()}
+
+    @property
+    def standard_error(self) -> Floats | None:
+        return errors["coverage"] if (errors := self.standard_errors) else None
+
+    def _error(self, name: str, left_out: Floats) -> Floats:
+        assert self.simulated
+        if "coverage" in name or "too_" in name:
+            return simulation.error_of_a_chance(left_out, self.simulated)
+        return simulation.standard_error(left_out)
 
     def summary(self) -> Summary:
         """Summarise over all the points.
@@ -220,6 +254,9 @@ class Evaluation(Result):
         ['p', 'truth', 'coverage', 'too_low', 'too_high', 'undefined', 'width', 'unbounded']
         """
         columns = self.at | {name: getattr(self, name) for name in FIELDS}
+        if errors := self.standard_errors:
+            columns["simulated"] = np.full(np.shape(self.truth), self.simulated)
+            columns |= result.flattened({"standard_errors": errors})
         return {name: np.ravel(column) for name, column in columns.items()}
 
     def plot(self, *, ax: Axes | None = None, **style: Any) -> Axes:
@@ -230,7 +267,7 @@ class Evaluation(Result):
         return attrs.evolve(self)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Evaluation:
-        return attrs.evolve(self, **copy.deepcopy(self._public_fields(), memo))
+        return attrs.evolve(self, **copy.deepcopy(self._figures(), memo))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The source is pickled apart, and without its cached limits, so that the figures arrive
@@ -238,38 +275,55 @@ class Evaluation(Result):
         source = None
         with contextlib.suppress(Exception):
             source = pickle.dumps(self._source and self._source.without_cache())
-        return _unpickled, (self._public_fields(), source)
+        return _unpickled, (self._figures(), source)
 
-    def _public_fields(self) -> dict[str, Any]:
-        return attrs.asdict(self, recurse=False, filter=lambda field, _: field.name != "_source")
+    def _figures(self) -> dict[str, Any]:
+        names = (field for field in attrs.fields(Evaluation) if field.name != "_source")
+        return {field.name.lstrip("_"): getattr(self, field.name) for field in names}
 
     def __repr__(self) -> str:
+        what = "Simulated evaluation" if self.simulated else "Evaluation"
         return (
-            f"<Evaluation of {self.method} for {self.estimand}: "
+            f"<{what} of {self.method} for {self.estimand}: "
             f"{space.describe(self.scheme, self.n)}, {np.size(self.truth):,} points>"
         )
 
-    def _statistics(self, index: Any) -> dict[str, Any]:
-        columns = {name: np.ravel(getattr(self, name))[index] for name in FIELDS}
-        known = ~np.isnan(columns["coverage"])
-        coverage = columns["coverage"][known]
-        statistics: dict[str, Any] = {
-            f"mean_{name}": _mean(values) for name, values in columns.items() if name != "truth"
+    def _statistics(self, index: Bools | slice) -> dict[str, Any]:
+        """The fields of a `Summary` of some of the points."""
+        columns = {name: np.ravel(getattr(self, name))[index] for name in FIELDS[1:]}
+        coverage = columns["coverage"]
+        least = None if np.isnan(coverage).all() else np.nanargmin(coverage)
+        min_at = {
+            name: np.nan if least is None else float(np.ravel(values)[index][least])
+            for name, values in self.at.items()
         }
-        least = np.flatnonzero(known)[coverage.argmin()] if coverage.size else None
-        return statistics | {
-            "min_coverage": float(coverage.min()) if coverage.size else np.nan,
-            "max_coverage": float(coverage.max()) if coverage.size else np.nan,
-            "mse": _mean((coverage - self.level) ** 2),
-            "below_level": _mean(1.0 * (coverage < self.level - ROUNDING)),
-            "min_at": {
-                name: np.nan if least is None else float(np.ravel(values)[index][least])
-                for name, values in self.at.items()
-            },
-            "points": len(known),
-            "max_too_low": float(np.fmax.reduce(columns["too_low"], initial=np.nan)),
-            "max_too_high": float(np.fmax.reduce(columns["too_high"], initial=np.nan)),
+        found = _summarised(columns, self.level) | {"min_at": min_at, "points": len(coverage)}
+        if self._left_out is None:
+            return found
+        # All points share their draws, so the error of a mean needs the summary of each batch.
+        by_batch = [
+            _summarised(
+                {name: each[batch, index] for name, each in self._left_out.items()}, self.level
+            )
+            for batch in range(simulation.BATCHES)
+        ]
+        errors = {
+            name: float(self._error(name, np.array([each[name] for each in by_batch])))
+            for name in by_batch[0]
         }
+        return found | {"simulated": self.simulated, "standard_errors": errors}
+
+
+def _summarised(columns: dict[str, Floats], level: float) -> dict[str, float]:
+    coverage = columns["coverage"][~np.isnan(columns["coverage"])]
+    return {f"mean_{name}": _mean(values) for name, values in columns.items()} | {
+        "min_coverage": float(np.fmin.reduce(coverage, initial=np.nan)),
+        "max_coverage": float(np.fmax.reduce(coverage, initial=np.nan)),
+        "mse": _mean((coverage - level) ** 2),
+        "below_level": _mean((coverage < level - ROUNDING).astype(float)),
+        "max_too_low": float(np.fmax.reduce(columns["too_low"], initial=np.nan)),
+        "max_too_high": float(np.fmax.reduce(columns["too_high"], initial=np.nan)),
+    }
 
 
 def _unpickled(fields: dict[str, Any], pickled_source: bytes | None) -> Evaluation:
