@@ -45,6 +45,8 @@ from .inference import analyse as analyse
 from .inference import hypothesis_test as hypothesis_test
 from .inference import interval as interval
 from .inference import sample_size as sample_size
+from .planning.detectable import Detectable as Detectable
+from .planning.detectable import detectable as detectable
 from .planning.plan import Plan as Plan
 from .planning.plan import plan as plan
 from .planning.power import Power as Power

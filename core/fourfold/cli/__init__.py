@@ -36,6 +36,7 @@ _COMMANDS = {
     "test": "test",
     "power": "power",
     "plan": "plan",
+    "detectable": "detectable",
     "sample-size": "sample_size",
     "check": "check",
 }

@@ -1,14 +1,17 @@
-"""The reports of power and of a plan."""
+"""The reports of power, of a plan, and of a detectable effect."""
 
 import math
 from typing import Any
 
+import attrs
 import numpy as np
 
+from fourfold.data import result as results
 from fourfold.display import intervals, numbers, words
 from fourfold.display.numbers import fixed
 from fourfold.display.render import Report
 from fourfold.display.tables import Row
+from fourfold.planning.detectable import Detectable
 from fourfold.planning.plan import Plan
 from fourfold.planning.power import Power
 
@@ -16,7 +19,7 @@ from fourfold.planning.power import Power
 _MAX_LISTED = 25
 
 
-def subject(result: Power | Plan) -> str:
+def subject(result: Power | Plan | Detectable) -> str:
     if result.null is None:
         return (
             f"the {numbers.percent(1 - result.alpha)} {result.test} interval for {result.estimand}"
@@ -37,13 +40,21 @@ def figure(result: Power) -> str:
 def power(result: Power) -> Report:
     names = ("test", "kind", "estimand", "scheme", "n", "null", "alternative", "alpha")
     settings = {name: getattr(result, name) for name in names}
-    error = {"type_1_error": result.type_1_error, "type_1_at": result.type_1_at}
+    error: dict[str, object] = {"type_1_error": result.type_1_error, "type_1_at": result.type_1_at}
     columns = {name: column.tolist() for name, column in result.to_dict().items()}
     note = "The type I error was not sought, as no point of the null is within reach."
     if not math.isnan(result.type_1_error):
         note = (
             f"The greatest type I error found is {numbers.number(result.type_1_error)}, at "
             f"{words.point(result.type_1_at)}."
+        )
+    if result.simulated:
+        error |= {"type_1_standard_error": result.type_1_standard_error, "seed": result.seed}
+    if result.simulated and not math.isnan(result.type_1_error):
+        note = (
+            f"The simulated type I error is {numbers.number(result.type_1_error)}, with a standard "
+            f"error of {numbers.standard_error(result.type_1_standard_error)}, at "
+            f"{words.point(result.type_1_at)}. The null was tried only beside your points."
         )
     if result._hypothesis:
         note = (
@@ -54,9 +65,10 @@ def power(result: Power) -> Report:
         rows=lambda: (settings | row | error for row in intervals.as_rows(columns)),
         shown=lambda: _power_rows(result),
         title=[
-            f"Exact {figure(result)} of {subject(result)}",
+            f"{words.exact_or_simulated(result.simulated)} {figure(result)} of {subject(result)}",
             f"Design: {words.design(result.scheme, result.n)}",
             *([words.points(result.at)] if np.size(result.power) > _MAX_LISTED else []),
+            *words.draws(result.simulated, result.seed),
         ],
         caveats=[note],
         titled=True,
@@ -69,18 +81,60 @@ def _power_rows(result: Power) -> list[Row]:
     def at(i: int | np.intp) -> dict[str, float]:
         return {name: float(np.ravel(values)[i]) for name, values in result.at.items()}
 
+    def cells(heading: str, i: int | np.intp) -> dict[str, str]:
+        if result.standard_error is None:
+            return {heading: fixed(chances[i])}
+        error = numbers.standard_error(np.ravel(result.standard_error)[i])
+        return {f"simulated {heading}": fixed(chances[i]), "standard error": error}
+
     if len(chances) <= _MAX_LISTED:
         return [
             {name: f"{value:.6g}" for name, value in at(i).items()}
-            | {result.estimand: f"{truth[i]:.4g}", figure(result): fixed(chances[i])}
+            | {result.estimand: f"{truth[i]:.4g}"}
+            | cells(figure(result), i)
             for i in range(len(chances))
         ]
-    lines = [
-        (f"least {figure(result)}", chances.min(), words.point(at(chances.argmin()), "at ")),
-        (f"mean {figure(result)}", chances.mean(), ""),
-        (f"greatest {figure(result)}", chances.max(), words.point(at(chances.argmax()), "at ")),
+    least, greatest = (
+        {"measure": f"{name} {figure(result)}"}
+        | cells("value", i)
+        | {"note": words.point(at(i), "at ")}
+        for name, i in [("least", chances.argmin()), ("greatest", chances.argmax())]
+    )
+    if result.simulated:
+        return [least, greatest]
+    return [
+        least,
+        {"measure": f"mean {figure(result)}", "value": fixed(chances.mean()), "note": ""},
+        greatest,
     ]
-    return [{"measure": name, "value": fixed(value), "note": note} for name, value, note in lines]
+
+
+def detectable(result: Detectable) -> Report:
+    rows, notes = [], []
+    for side in "below", "above":
+        value, truth = getattr(result, side), getattr(result, f"truth_{side}")
+        if value is None:
+            notes.append(f"No {result.parameter} {side} the null has that power.")
+            continue
+        row = {"side": f"{side} the null"}
+        if result.standard_errors:
+            row[f"simulated {result.parameter}"] = numbers.number(value)
+            row["standard error"] = numbers.standard_error(result.standard_errors[side])
+        else:
+            row[result.parameter] = numbers.number(value)
+        rows.append(row | {result.estimand: numbers.number(truth)})
+    given = f", at {words.extent(result.at)}" if result.at else ""
+    return Report(
+        rows=lambda: [results.without_simulation(attrs.asdict(result, recurse=False))],
+        shown=lambda: rows,
+        title=[
+            f"Smallest effect that has a power of {result.power:g} with {subject(result)}",
+            f"Design: {words.design(result.scheme, result.n)}{given}",
+            *words.draws(result.simulated, result.seed),
+        ],
+        caveats=notes,
+        titled=True,
+    )
 
 
 def plan(result: Plan) -> Report:
@@ -89,47 +143,96 @@ def plan(result: Plan) -> Report:
     row = {name: getattr(result, name) for name in (*names, "n", "stable_n", measure)}
     row |= {"at": {name: np.squeeze(values).tolist() for name, values in result.at.items()}}
     row |= {"every_size_tried": result._runs}
-    values, (first, stable) = dict(zip(result.sizes, result.values, strict=True)), result._firsts
-    shown = [
-        {"size": "first to reach it", "n": _cell(result.n), measure: numbers.number(values[first])},
-        {
-            "size": "stays there from",
-            "n": _cell(result.stable_n),
-            measure: numbers.number(values[stable]),
-        },
-    ]
+    more = ("dropout", "enrol", "stable_enrol", "simulated", "seed", "standard_error")
+    row |= results.without_simulation({name: getattr(result, name) for name in more})
     goal = f"a power of {result.target:g} with"
     if result.scale:
         goal = f"an expected width of {result.target:g} on {words.SCALES[result.scale]}, with"
-    teeth = first < stable and result.width is None
     return Report(
         rows=lambda: [row],
-        shown=lambda: shown,
+        shown=lambda: _plan_rows(result, measure),
         title=[
             f"Sample size for {goal} {subject(result)}",
             f"Design: {result.scheme} sampling, at {words.extent(result.at)}",
+            *words.draws(result.simulated, result.seed),
         ],
-        notes=["Power is saw-toothed: some sizes between these two fall short."] if teeth else [],
+        notes=_on_the_two_sizes(result),
         caveats=[*_groups(result), *_passed_over(result), _tried(result)],
         titled=True,
     )
 
 
-def _cell(n: Any) -> str:
-    """Strata are set apart, and an exposure has all its digits, as fewer may fall short."""
-    return " / ".join(", ".join(map(str, row)) for row in np.atleast_2d(np.array(n, object)))
+def _plan_rows(result: Plan, measure: str) -> list[Row]:
+    """Each answer, and under it the sizes to enrol if any are lost."""
+    stable = result._stable_index
+    at_stable = result.values[stable], result._errors[stable] if result.simulated else None
+    answers = [
+        (
+            "first to reach it",
+            result.n,
+            result.enrol,
+            getattr(result, measure),
+            result.standard_error,
+        ),
+        ("stays there from", result.stable_n, result.stable_enrol, *at_stable),
+    ]
+    rows: list[Row] = []
+    for name, n, enrol, value, error in answers:
+        figures = {measure: numbers.number(value)}
+        if result.simulated:
+            figures = {
+                f"simulated {measure}": figures[measure],
+                "standard error": numbers.standard_error(error),
+            }
+        rows.append({"size": name} | _size_cells(n, result._group_names) | figures)
+        if result.dropout:
+            blanks = dict.fromkeys(figures, "")
+            rows.append({"size": "  to enrol"} | _size_cells(enrol, result._group_names) | blanks)
+    return rows
+
+
+def _size_cells(n: Any, names: tuple[str, ...]) -> dict[str, str]:
+    """A column for each group, in which strata are set apart.
+
+    An exposure has all its digits, as fewer may fall short.
+    """
+    columns = np.atleast_2d(np.array(n, object)).T
+    if len(names) != len(columns):
+        names = ("n",) if len(columns) == 1 else tuple(f"n{i + 1}" for i in range(len(columns)))
+    return {name: " / ".join(map(str, each)) for name, each in zip(names, columns, strict=True)}
+
+
+def _on_the_two_sizes(result: Plan) -> list[str]:
+    first, stable = result._firsts
+    if not result.simulated:
+        teeth = first < stable and result.width is None
+        return ["Power is saw-toothed: some sizes between these two fall short."] if teeth else []
+    near = [
+        size
+        for size, value, error in zip(result.sizes, result.values, result._errors, strict=True)
+        if error and abs(value - result.target) <= 2 * error
+    ]
+    if not near:
+        return []
+    sizes = _size(near[0]) if len(near) == 1 else f"{_size(near[0])} to {_size(near[-1])}"
+    return [
+        f"With {sizes} in the first group, the figure is within two standard errors of the target, "
+        "so more draws could change the answer."
+    ]
 
 
 def _groups(result: Plan) -> list[str]:
     """What the sizes are of, where that is not plain."""
     lines = []
     if np.ndim(result.n) == 2:
-        lines.append(f"The plan assumes {len(result.n)} strata, each with groups of these sizes.")
-    if np.shape(result.n)[-1:] == (2,):
-        n1, n2 = np.ravel(result.stable_n)[:2]
-        if n1 != n2:
-            larger = 1 if n1 > n2 else 2
-            lines.append(f"The sizes are of group 1 and then group 2: group {larger} is larger.")
+        lines.append(f"The plan assumes {len(result.n)} strata; their sizes are set apart by /.")
+    if np.shape(result.n) == (2,) and result.n[0] != result.n[1]:
+        larger = list(_size_cells(result.n, result._group_names))[np.argmax(result.n)]
+        lines.append(f"The allocation is unequal: {larger} is larger.")
+    if result.dropout:
+        lines.append(
+            f"The sizes to enrol allow for a dropout of {numbers.percent(result.dropout)}."
+        )
     return lines
 
 

@@ -9,6 +9,7 @@ from fourfold.display.render import Report
 from fourfold.evaluation.results import Evaluation, Summary
 from fourfold.files.studies import Studies
 from fourfold.inference import Analysis, HypothesisResult, Interval
+from fourfold.planning.detectable import Detectable
 from fourfold.planning.plan import Plan
 from fourfold.planning.power import Power
 from fourfold.proof.worst import WorstCase
@@ -16,6 +17,7 @@ from fourfold.proof.worst import WorstCase
 _REPORTS: dict[type, Callable[[Any], Report]] = {
     Analysis: analyses.analysis,
     Comparison: comparisons.comparison,
+    Detectable: planning.detectable,
     Evaluation: evaluations.evaluation,
     HypothesisResult: intervals.hypothesis_test,
     Interval: intervals.interval,

@@ -1,6 +1,8 @@
 """What a plan aims at: a power, or an expected width.
 
-Counts are whole, so power is a sawtooth in the size. Each drop is a *tooth*.
+A goal gives `values` at its points for a design, the `worst` of them, and by how much that beats
+the target: its `surplus`, which is negative if it falls short. Counts are whole, so power is a
+sawtooth in the size. Each drop is a *tooth*.
 
 An outcome is degenerate if its standard error is 0, as Wald's is when nobody has the event. Such
 outcomes claim certainty, and in a small study they can meet any target. So a goal has a `sound`
@@ -10,85 +12,119 @@ value too, in which they have no interval and reject nothing.
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 import scipy
 
-from fourfold import registry
+from fourfold import registry, summation
 from fourfold.data import checks
 from fourfold.data.checks import Bools, Floats
 from fourfold.definitions import HypothesisTest, Method, calling, regions
+from fourfold.definitions.records import Procedure
 from fourfold.definitions.regions import Points
 from fourfold.errors import FourfoldError, InputError
 from fourfold.evaluation.design import Design
 from fourfold.evaluation.evaluate import as_scale
-from fourfold.evaluation.intervals import Intervals
+from fourfold.evaluation.intervals import Intervals, widths
 from fourfold.inference.hypotheses import Decision, TestLike
-from fourfold.planning import power as powers
-from fourfold.summation import OutcomeCache, Outcomes, windows
+from fourfold.planning.rejections import Rejections
+from fourfold.summation import Outcomes, edges, simulation, thinned, windows
+from fourfold.summation.simulation import Simulation
 
 # Generous factors for `PowerGoal.teeth`. Smaller ones could let a plan skip a size that meets its
 # target, and larger ones only cost time.
 _COUNTS_IN_A_TOOTH, _STEEPEST, _LEAST_SPREAD = 1.5, 5, 0.1
+# A simulated power is followed this near its target, and to sizes this share apart. Anything finer
+# would follow the noise.
+_SIMULATED_TOOTH, _SIMULATED_SHARE = 0.05, 0.005
+# From about this many outcomes, a width is summed over a lattice of them. It affects only the time.
+_MANY_OUTCOMES = 20_000
+
+
+class Values(NamedTuple):
+    """A power or a width at each point, with standard errors if it is simulated."""
+
+    each: Floats
+    standard_errors: Floats | None = None
+
+    def at(self, i: int | np.intp) -> Figure:
+        error = None if self.standard_errors is None else float(self.standard_errors[i])
+        return Figure(float(self.each[i]), error)
+
+
+class Figure(NamedTuple):
+    value: float
+    standard_error: float | None
+
+
+def require_an_effect(decision: Decision) -> None:
+    if hypothesis := getattr(decision.procedure, "hypothesis", None):
+        raise InputError(
+            f"the test {decision.name!r} is of {hypothesis}, which holds at every point, so "
+            "it has no power to plan for; choose a test of the effect"
+        )
 
 
 @attrs.frozen(eq=False)
 class PowerGoal:
-    """A goal gives `values` at its points for a design, the `worst` of them, and by how much that
-    beats the target: its `surplus`, which is negative if it falls short."""
-
     decision: Decision
     points: Points
     alpha: float
     target: float
+    draws: Simulation | None
 
-    @classmethod
-    def of(cls, decision: Decision, points: Points, alpha: float, target: object) -> PowerGoal:
-        if hypothesis := getattr(decision.procedure, "hypothesis", None):
-            raise InputError(
-                f"the test {decision.name!r} is of {hypothesis}, which holds at every point, so "
-                "it has no power to plan for; choose a test of the effect"
-            )
-        if np.any(holds := decision.null_holds(points.truth)):
+    def __attrs_post_init__(self) -> None:
+        require_an_effect(self.decision)
+        if np.any(holds := self.decision.null_holds(self.points.truth)):
             i = int(np.argmax(holds))
             raise InputError(
-                f"at {regions.describe_point(points.at, i)} the true {decision.estimand.name} is "
-                f"{points.truth[i]:.6g}, which lies in the null, so no size gives that power"
+                f"at {regions.describe_point(self.points.at, i)} the true "
+                f"{self.decision.estimand.name} is {self.points.truth[i]:.6g}, which lies in the "
+                "null, so no size gives that power"
             )
-        return cls(decision, points, alpha, checks.as_chance("power", target))
 
     @property
     def name(self) -> str:
         return self.decision.name
 
-    def values(self, design: Design, tail: float) -> Floats:
-        cache = powers.rejections(self.decision, design, self.alpha)
-        return powers.chance(cache, self.points, tail)
+    def values(self, design: Design, tail: float, limit: int | None = None) -> Values:
+        """A full sum of more than `limit` outcomes is refused."""
+        rejections = Rejections(self.decision, design, self.alpha)
+        if self.draws:
+            return Values(*rejections.simulated(self.points, self.draws))
+        return Values(rejections.chance(self.points, tail, limit))
 
-    def sound(self, design: Design, tail: float) -> Floats:
-        def rejects(flat: Outcomes) -> Floats:
-            rejected = self.decision.rejects(flat, self.alpha) & ~self._degenerate(flat)
-            return rejected[None].astype(float)
+    def sound(self, design: Design, tail: float) -> Values | None:
+        """None if degenerate outcomes are known to play no part."""
+        procedure = self.decision.procedure
+        # An exact test's every rejection is earned, and its p-values may be slow.
+        is_exact_test = isinstance(procedure, HypothesisTest) and procedure.exact
+        if is_exact_test or _is_far_from_degenerate(procedure, design, self.points, tail):
+            return None
 
-        return powers.chance(
-            OutcomeCache(design.for_procedure(self.decision.procedure), rejects), self.points, tail
+        def rejects(outcomes: Outcomes, *_: object) -> Bools:
+            return self.decision.rejects(outcomes, self.alpha) & ~self._degenerate(outcomes)
+
+        # A test that only gives verdicts. It makes no claim to be monotone.
+        test = HypothesisTest(
+            self.name, procedure.estimand, rejects, rejects=rejects, needs=procedure.needs
+        )
+        return attrs.evolve(self, decision=attrs.evolve(self.decision, procedure=test)).values(
+            design, tail
         )
 
-    def _degenerate(self, flat: Outcomes) -> Bools:
+    def _degenerate(self, outcomes: Outcomes) -> Bools:
         """A test shows a standard error of 0 as an infinite statistic."""
-        procedure = self.decision.procedure
+        procedure, ends = self.decision.procedure, self.decision.estimand.range
         if isinstance(procedure, Method):
-            return _no_error(
-                procedure, flat, min(1 - self.alpha, 0.999), self.decision.estimand.range
-            )
-        if procedure.exact:  # its every rejection is earned, and its p-values may be slow
-            return np.zeros(1, bool)
-        statistic, pvalue = self.decision.run(flat)[:2]
+            return _no_error(procedure, outcomes, min(1 - self.alpha, 0.999), ends)
+        statistic, pvalue = self.decision.run(outcomes)[:2]
         return np.isinf(statistic) & (pvalue == 0)
 
-    def worst(self, values: Floats) -> float:
-        return float(values.min())
+    def worst(self, values: Values) -> Figure:
+        return values.at(values.each.argmin())
 
     def surplus(self, value: float) -> float:
         """On the scale of a normal quantile, where a tooth has one height at every power."""
@@ -102,6 +138,8 @@ class PowerGoal:
         changes by a share s, the mean of the rarer outcome's count, which is about σ², moves by
         σ²·s, which is σ·s on that scale. So power strays by no more than the lesser of the two.
         """
+        if self.draws:
+            return _SIMULATED_TOOTH if share > _SIMULATED_SHARE else 0
         spreads = (
             windows.spreads(design.structure, self.points) if design.structure else np.zeros(1)
         )
@@ -113,12 +151,13 @@ class PowerGoal:
 
 @attrs.frozen(eq=False)
 class WidthGoal:
-    """As `PowerGoal`, for the expected width. That falls smoothly, so it has no teeth."""
+    """The expected width falls smoothly, so it has no teeth."""
 
     intervals: Intervals
     points: Points
     scale: str
     target: float
+    draws: Simulation | None
 
     @classmethod
     def of(
@@ -127,9 +166,9 @@ class WidthGoal:
         design: Design,
         points: Points,
         level: float,
-        alternative: str,
         scale: str | None,
         target: object,
+        draws: Simulation | None,
     ) -> WidthGoal:
         if isinstance(method, HypothesisTest):
             raise InputError(f"a width is of an interval, and {method.name!r} is a test")
@@ -137,40 +176,60 @@ class WidthGoal:
         width = checks.as_number("width", target)
         if not 0 < width < math.inf:
             raise InputError(f"width = {width:g} must be a finite number above 0")
-        if alternative != "two-sided":
-            raise InputError(
-                f"a width is of a two-sided interval, not alternative = {alternative!r}"
-            )
         scale = as_scale(scale, design.estimand)
         if scale == "log" and np.any(zero := points.truth <= 0):
             raise InputError(
                 f"at {regions.describe_point(points.at, int(np.argmax(zero)))} the true "
                 f"{design.estimand.name} has no log, so no size gives that width; use another scale"
             )
-        return cls(Intervals(method, design, level), points, scale, width)
+        return cls(Intervals(method, design, level), points, scale, width, draws)
 
     @property
     def name(self) -> str:
         return self.intervals.method.label
 
-    def values(self, design: Design, tail: float) -> Floats:
-        return self._widths(attrs.evolve(self.intervals, design=design))
+    def values(self, design: Design, tail: float, limit: int | None = None) -> Values:
+        intervals = attrs.evolve(self.intervals, design=design)
+        if self.draws:
+            fields, left_out = intervals.simulated_fields(self.points, self.scale, self.draws)
+            return Values(_widths(fields), simulation.standard_error(left_out["width"]))
+        found = np.array([self._thinned(intervals, i) for i in range(len(self.points))])
+        if np.any(left := np.isnan(found)):
+            if limit:
+                summation.outcomes_needed(intervals.space, self.points.take(left), tail, limit)
+            found[left] = _widths(intervals.fields(self.points.take(left), self.scale))
+        return Values(found)
 
-    def sound(self, design: Design, tail: float) -> Floats:
-        def has_error(flat: Outcomes) -> Bools:
-            return ~_no_error(
-                self.intervals.method, flat, self.intervals.level, design.estimand.range
-            )
+    def _thinned(self, intervals: Intervals, i: int) -> float:
+        """The width at one point, from a lattice of outcomes; NaN if that would not do or pay."""
+        space, margin = intervals.space, intervals.method.monotone_from
+        if margin is None or intervals.only or not edges.has_rows(space):
+            return math.nan
+        assert space.structure
+        point = self.points.take(slice(i, i + 1))
+        if windows.work(space.structure, point, summation.TAIL)[0] < _MANY_OUTCOMES:
+            return math.nan
+        found = thinned.mean(
+            space, point, lambda x: widths(intervals.limits(x), self.scale), margin
+        )
+        return math.nan if found is None else found
 
-        return self._widths(attrs.evolve(self.intervals, design=design, only=has_error))
+    def sound(self, design: Design, tail: float) -> Values | None:
+        method, level = self.intervals.method, self.intervals.level
+        if _is_far_from_degenerate(method, design, self.points, tail):
+            return None
 
-    def _widths(self, intervals: Intervals) -> Floats:
-        """Infinite if most intervals are, or are missing, as the other few would then mislead."""
-        found = intervals.fields(self.points, self.scale)
-        return np.where(found["unbounded"] + found["undefined"] < 0.5, found["width"], np.inf)
+        def has_error(outcomes: Outcomes) -> Bools:
+            return ~_no_error(method, outcomes, level, design.estimand.range)
 
-    def worst(self, values: Floats) -> float:
-        return float(values.max())
+        # The condition sees only what the method does, so the method's own outcomes serve for it.
+        own = design.for_procedure(method)
+        own = attrs.evolve(own, scheme=attrs.evolve(own.scheme, gives=None))
+        only_sound = attrs.evolve(self.intervals, only=has_error)
+        return attrs.evolve(self, intervals=only_sound).values(own, tail)
+
+    def worst(self, values: Values) -> Figure:
+        return values.at(values.each.argmax())
 
     def surplus(self, value: float) -> float:
         return 1 - value / self.target
@@ -179,7 +238,24 @@ class WidthGoal:
         return 0
 
 
-def _no_error(method: Method, flat: Outcomes, level: float, ends: tuple[float, float]) -> Bools:
+def _widths(fields: dict[str, Floats]) -> Floats:
+    """Infinite if most intervals are, or are missing, as the other few would then mislead."""
+    return np.where(fields["unbounded"] + fields["undefined"] < 0.5, fields["width"], np.inf)
+
+
+def _is_far_from_degenerate(
+    procedure: Procedure, design: Design, points: Points, tail: float
+) -> bool:
+    """Where a method is monotone, a standard error of 0 needs a count at an end of its range."""
+    space = design.for_procedure(procedure)
+    if procedure.monotone_from is None or not edges.has_rows(space):
+        return False
+    margin = max(procedure.monotone_from, 1)
+    each = (points.take(slice(i, i + 1)) for i in range(len(points)))
+    return all(edges.likely_rows(space, point, tail, margin) for point in each)
+
+
+def _no_error(method: Method, outcomes: Outcomes, level: float, ends: tuple[float, float]) -> Bools:
     """Where the interval has no width, or only that of a continuity correction.
 
     A method does not show its standard error, but if that is 0 the limits are the same at every
@@ -187,10 +263,10 @@ def _no_error(method: Method, flat: Outcomes, level: float, ends: tuple[float, f
     The last is told by no outcome's limits moving, so a batch that has only corrected intervals of
     no standard error passes for one.
     """
-    limits = calling.bounds(method, flat, level, "two-sided", ends)
+    limits = calling.bounds(method, outcomes, level, "two-sided", ends)
     no_width = np.asarray(limits[0] == limits[1])
     try:
-        other = calling.bounds(method, flat, level / 2, "two-sided", ends)
+        other = calling.bounds(method, outcomes, level / 2, "two-sided", ends)
     except FourfoldError:  # it takes only some levels
         return no_width
     fixed = np.all(limits == other, axis=0)

@@ -31,6 +31,9 @@ from fourfold.evaluation.design import Design
 
 # The points of the first mesh. A scheme with no structure is slow to sum, so it gets a quarter.
 _MESH = 500
+# A coarser mesh is for a large study. Its counts are still small at these angles, and peaks lie
+# there.
+_NEAR_AN_END = 2.0 ** -np.arange(5, 13, 0.25)
 _PEAKS, _PEAK_ROUNDS = 6, 6
 _CORNER_ROUNDS, _CORNER_FACTOR = 8, 5
 _EDGE_ROUNDS, _EDGE_FACTOR = 8, 8
@@ -50,10 +53,14 @@ class NullSurface:
     values: list[float]
     region: Region
     reach: Region
+    mesh: int = _MESH
 
     def points(self) -> Points:
         """The first mesh, with its edges and corners."""
-        angles = np.tile(np.linspace(0, 1, self._cells + 1), (len(self.values), 1))
+        angles = np.linspace(0, 1, self._cells + 1)
+        if self.mesh < _MESH and len(self.region) == 2:
+            angles = np.union1d(angles, [_NEAR_AN_END, 1 - _NEAR_AN_END])
+        angles = np.tile(angles, (len(self.values), 1))
         axes = dict.fromkeys(self.region, angles)
         found = joined(
             self._mesh(np.array(self.values), solved, axes)
@@ -62,6 +69,16 @@ class NullSurface:
         if self.design.scheme.possible and len(found):
             found = joined([found, self._corners(found)])
         return _distinct(found)
+
+    def beside(self, points: Points) -> Points:
+        """Each point with the estimand's first parameter moved to meet each value, if it can."""
+        solved = self.design.estimand.parameters[0]
+        target = np.repeat(self.values, len(points))
+        others = {
+            n: np.tile(each, len(self.values)) for n, each in points.at.items() if n != solved
+        }
+        at, inside = self._solve(target, solved, others)
+        return _distinct(self._points({name: each[inside] for name, each in at.items()}))
 
     def climb(self, points: Points, chance: Callable[[Points], Floats]) -> tuple[Points, Floats]:
         """These distinct points and more about the highest of them, with the chance at each."""
@@ -76,7 +93,7 @@ class NullSurface:
     @property
     def _cells(self) -> int:
         """The cells along each side of the first mesh: an even number, to take in the middle."""
-        count = _MESH if self.design.structure else _MESH // 4
+        count = self.mesh if self.design.structure else self.mesh // 4
         return 2 * math.ceil(count ** (1 / max(len(self.region) - 1, 1)) / 2)
 
     def _peaks(self, points: Points, chances: Floats) -> list[int]:

@@ -19,6 +19,8 @@ from fourfold.planning import power as powers
 from fourfold.planning.goals import PowerGoal, WidthGoal
 from fourfold.planning.growth import Growth
 from fourfold.planning.scan import Scan, first_exposure
+from fourfold.summation import simulation
+from fourfold.summation.simulation import Simulation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,12 +39,17 @@ class Plan(Result):
         The first size that reaches the target, and the first from which it stays there, up to one
         and a half times that size. They are in the scheme's terms, such as (n1, n2). A size
         does not count if it meets the target only thanks to standard errors of 0.
+    enrol, stable_enrol
+        The sizes to enrol, so that `n` and `stable_n` are left after `dropout`.
     power, width
         The value at `n` of whichever was asked for; the other is None.
     target
         The power or width that was asked for.
     sizes, values
         The sizes of the first group that were tried, and the power or width at each, to 1e-7.
+    simulated, seed, standard_error
+        The number of draws, their seed, and the standard error of `power` or `width`; None for
+        exact sums.
 
     Examples
     --------
@@ -71,17 +78,36 @@ class Plan(Result):
     _runs: list[tuple[float, float]] = attrs.Factory(list)  # in which no step was skipped
     _exposures: bool = False
     _degenerate: list[float] = attrs.Factory(list)  # sizes that met the target, and do not count
+    dropout: float = 0
+    enrol: Any = attrs.Factory(lambda self: self.n, takes_self=True)
+    stable_enrol: Any = attrs.Factory(lambda self: self.stable_n, takes_self=True)
+    simulated: int | None = None
+    seed: int | None = None
+    standard_error: float | None = None
+    _errors: list[float | None] = attrs.Factory(list)  # the standard error of each value
+    _stable_index: int = -1  # the place of `stable_n` in `sizes`
+    _group_names: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """A row for each size that was tried, as columns, ready for a data frame."""
-        return {"n": self.sizes, "width" if self.power is None else "power": self.values}
+        columns: dict[str, Any] = {"n": self.sizes}
+        columns["width" if self.power is None else "power"] = self.values
+        if self.simulated:
+            columns |= {
+                "simulated": [self.simulated] * len(self.sizes),
+                "standard_error": self._errors,
+            }
+        return columns
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Draw power or width against the size; see `fourfold.plot.plan`."""
         return result.draw("plan", self, ax=ax)
 
     def __repr__(self) -> str:
-        return f"<Plan for {self.test} {self.estimand}: n = {self.n}, stable from {self.stable_n}>"
+        what = "Simulated plan" if self.simulated else "Plan"
+        return (
+            f"<{what} for {self.test} {self.estimand}: n = {self.n}, stable from {self.stable_n}>"
+        )
 
 
 def plan(
@@ -98,6 +124,10 @@ def plan(
     null: Null | None = None,
     alternative: Alternative = "two-sided",
     scale: Scale | None = None,
+    pattern: Any = None,
+    dropout: float = 0,
+    simulate: int | None = None,
+    seed: int | None = None,
 ) -> Plan:
     """The sample size at which a test reaches a `power`, or an interval an expected `width`.
 
@@ -106,14 +136,18 @@ def plan(
 
     Parameters
     ----------
-    test, estimand, scheme, null, alternative
+    test, estimand, scheme, null, alternative, simulate, seed
         As for `power`. For a width, `test` is an interval method.
     at
         The true values. With several points, the target must be met at all.
     power, width
         The target; give one. A width is on `scale`, as in `evaluate`.
+    pattern
+        Any `n` of the scheme, such as (2, 1). The plan tries its multiples, rounded up.
     ratio
-        With two groups, n2 is ratio · n1, so 2 makes group 2 the larger. A count is rounded up.
+        n2 / n1, which is the pattern (1, ratio); so 2 makes group 2 the larger.
+    dropout
+        The share of subjects that is expected to be lost, which sets `enrol`.
     alpha, level
         Give either; the default is 0.05, which is a level of 0.95.
 
@@ -131,26 +165,29 @@ def plan(
         alpha = powers.as_alpha(0.05 if alpha is None else alpha)
     else:
         alpha = 1 - checks.as_level(level)
-    growth = Growth.of(estimand, registry.scheme_with(scheme, estimand, at), ratio)
+    dropout = checks.as_number("dropout", dropout)
+    if dropout != 0:
+        checks.as_chance("dropout", dropout)
+    draws = Simulation.of(simulate, seed)
+    growth = Growth.of(estimand, registry.scheme_with(scheme, estimand, at), ratio, pattern)
     smallest = growth.design(1)
     points, shape = powers.points_for(smallest, at) if width is None else smallest.points(at)
     goal: PowerGoal | WidthGoal
     if width is None:
         decision = Decision.of(test, smallest.estimand, null, alternative)
-        goal = PowerGoal.of(decision, points, alpha, power)
+        goal = PowerGoal(decision, points, alpha, checks.as_chance("power", power), draws)
     else:
-        if null is not None:
-            raise InputError("null is for a power, and not for a width")
-        if alpha < _LEAST_ALPHA_OF_A_WIDTH:
-            raise InputError(f"alpha = {alpha:g} is too small for a width; the least is 1e-12")
-        goal = WidthGoal.of(test, smallest, points, 1 - alpha, alternative, scale, width)
+        _require_a_plain_interval(null, alternative, alpha)
+        goal = WidthGoal.of(test, smallest, points, 1 - alpha, scale, width, draws)
 
-    if growth.continuous:
-        growth = attrs.evolve(growth, first_exposure=first_exposure(goal, growth))
-    scan = Scan(goal, growth)
-    first, stable = scan.run()
-    value = goal.worst(goal.values(growth.design(first), summation.TAIL))
-    sizes = [size for size in sorted(scan.values) if size <= growth.size(scan.steps[-1])]
+    with simulation.offered(smallest):
+        if growth.continuous:
+            growth = attrs.evolve(growth, first_exposure=first_exposure(goal, growth))
+        scan = Scan(goal, growth)
+        first, stable = scan.run()
+        value, error = goal.worst(goal.values(growth.design(first), summation.TAIL))
+    tried = [each for each in sorted(scan.values) if each <= growth.multiple(scan.steps[-1])]
+    n, stable_n = growth.design(first).n, growth.design(stable).n
     return Plan(
         test=goal.name,
         kind=goal.decision.kind if isinstance(goal, PowerGoal) else "interval",
@@ -162,14 +199,32 @@ def plan(
         alpha=alpha if level is None else round(alpha, 15),
         scale=goal.scale if isinstance(goal, WidthGoal) else None,
         target=goal.target,
-        n=growth.design(first).n,
-        stable_n=growth.design(stable).n,
+        n=n,
+        stable_n=stable_n,
         power=value if width is None else None,
         width=None if width is None else value,
-        sizes=sizes,
-        values=[scan.values[size] for size in sizes],
-        firsts=(first, stable),
+        sizes=[growth.first_size(each) for each in tried],
+        values=[scan.values[each].value for each in tried],
+        firsts=(growth.first_size(first), growth.first_size(stable)),
         runs=scan.runs(),
         exposures=growth.continuous,
-        degenerate=sorted(scan.degenerate),
+        degenerate=[growth.first_size(each) for each in sorted(scan.degenerate)],
+        dropout=dropout,
+        enrol=growth.enrolment(n, dropout),
+        stable_enrol=growth.enrolment(stable_n, dropout),
+        simulated=draws.draws if draws else None,
+        seed=draws.seed if draws else None,
+        standard_error=error,
+        errors=[scan.values[each].standard_error for each in tried],
+        stable_index=tried.index(stable),
+        group_names=smallest.scheme.group_names,
     )
+
+
+def _require_a_plain_interval(null: Null | None, alternative: str, alpha: float) -> None:
+    if null is not None:
+        raise InputError("null is for a power, and not for a width")
+    if alternative != "two-sided":
+        raise InputError(f"a width is of a two-sided interval, not alternative = {alternative!r}")
+    if alpha < _LEAST_ALPHA_OF_A_WIDTH:
+        raise InputError(f"alpha = {alpha:g} is too small for a width; the least is 1e-12")

@@ -1,12 +1,11 @@
 """power(): the exact chance that a test rejects.
 
-Each outcome gets the value 1 if the test rejects and 0 if not, and power is the mean of that value.
-The type I error is the same mean at points of the null, which `null_search` supplies.
+`rejections` gives the chance at any point. The type I error is its greatest value at points of the
+null, which `null_search` supplies.
 """
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import math
 from collections.abc import Mapping
@@ -21,22 +20,27 @@ from fourfold.data.checks import Floats
 from fourfold.data.result import Result
 from fourfold.definitions import Estimand, Scheme, regions
 from fourfold.definitions.regions import Points
-from fourfold.errors import TooLargeError
 from fourfold.evaluation.design import DEFAULT_N, Design
 from fourfold.inference.hypotheses import Alternative, Decision, Null, TestLike
 from fourfold.planning.null_search import NullSurface, joined
-from fourfold.summation import OutcomeCache, Term
+from fourfold.planning.rejections import Rejections
+from fourfold.summation import simulation
+from fourfold.summation.simulation import Simulation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # The type I error is sought over the whole null if that needs no more outcomes than this.
 MAX_NULL_OUTCOMES = 10_000_000
-# The most verdicts that are held between sums. It affects only the time.
-_MAX_HELD = 2**20
 # A parameter with no bound is searched within the first factor of the values asked for, or within
 # the second if the null is not there. They can change the type I error that is found.
 _NEARBY, _FAR = 4, 2**20
+# In a study so large that a point alone needs this many outcomes, power hardly varies along the
+# null, and the search takes a mesh of only so many points.
+_LARGE_STUDY, _COARSE_MESH = 250_000, 32
+# A mesh over more parameters than this is too large. The null is then tried only beside the points
+# asked for, as it is in a simulation, and beside at most so many of them.
+_MOST_PARAMETERS, _MOST_BESIDE = 5, 8
 # A sum leaves out no more than this share of alpha, so that a tiny chance keeps its digits.
 _TAIL_OF_ALPHA = 1e-10
 
@@ -55,6 +59,10 @@ class Power(Result):
         The greatest chance of rejection found under the null, and its point. It is sought where
         the estimand equals the null, and among the points of `at` at which the null holds. It is
         NaN if no such point can be summed.
+    simulated, seed
+        The number of draws at each point, and their seed; None for an exact sum.
+    standard_error, type_1_standard_error
+        Those of a simulated `power` and `type_1_error`; None for an exact sum.
 
     Examples
     --------
@@ -77,10 +85,17 @@ class Power(Result):
     type_1_error: float
     type_1_at: dict[str, float]
     _hypothesis: str | None = None
+    simulated: int | None = None
+    seed: int | None = None
+    standard_error: Floats | None = None
+    type_1_standard_error: float | None = None
 
     def to_dict(self) -> dict[str, Floats]:
         """A flat column for each parameter, the truth and the power, ready for a data frame."""
         columns = self.at | {"truth": self.truth, "power": self.power}
+        if self.standard_error is not None:
+            draws = np.full(np.shape(self.power), self.simulated)
+            columns |= {"simulated": draws, "standard_error": self.standard_error}
         return {name: np.ravel(column) for name, column in columns.items()}
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
@@ -88,7 +103,8 @@ class Power(Result):
         return result.draw("power", self, ax=ax)
 
     def __repr__(self) -> str:
-        return f"<Power of {self.test} for {self.estimand}: {np.size(self.power):,} points>"
+        what = "Simulated power" if self.simulated else "Power"
+        return f"<{what} of {self.test} for {self.estimand}: {np.size(self.power):,} points>"
 
 
 def power(
@@ -102,8 +118,10 @@ def power(
     alpha: float = 0.05,
     null: Null | None = None,
     alternative: Alternative = "two-sided",
+    simulate: int | None = None,
+    seed: int | None = None,
 ) -> Power:
-    """The exact chance that p ≤ `alpha` at each point, for any test or interval method.
+    """The chance that p ≤ `alpha` at each point, for any test or interval method.
 
     `test`, `null` and `alternative` are as for `hypothesis_test`, and the rest as for `evaluate`.
 
@@ -115,21 +133,30 @@ def power(
     design = Design.of(estimand, scheme, n, at if within is None else within)
     decision = Decision.of(test, design.estimand, null, alternative)
     alpha = as_alpha(alpha)
-    points, shape = points_for(design, at, within)
-    cache = rejections(decision, design, alpha)
-    tail = float(np.clip(_TAIL_OF_ALPHA * alpha, 1e-300, summation.TAIL))
-    surface, on_null = _null_surface(design, decision, points)
-    # A test may rank all the outcomes to judge any, so it is asked only once if possible.
-    cache.hold(joined([points, on_null]), _MAX_HELD, tail)
-    chances, errors = chance(cache, points, tail), np.zeros(0)
-    if len(on_null):
-        on_null, errors = surface.climb(on_null, lambda some: chance(cache, some, tail))
+    draws = Simulation.of(simulate, seed)
+    points, shape = points_for(design, at, within, few=draws is not None)
+    rejections = Rejections(decision, design, alpha)
+    if draws:
+        on_null = _null_beside(design, decision, points)
+        chances, errors = rejections.simulated(joined([points, on_null]), draws)
+    else:
+        with simulation.offered(design):
+            on_null, chances = _exact(design, decision, rejections, points, alpha)
     # A test's own hypothesis, such as that the strata share an effect, holds at every point.
     hypothesis = getattr(decision.procedure, "hypothesis", None)
     holds = decision.null_holds(points.truth) | (hypothesis is not None)
-    type_1_error, type_1_at = _greatest(
-        joined([points.take(holds), on_null]), np.append(chances[holds], errors)
-    )
+    holds = np.append(holds, np.ones(len(on_null), bool))
+    type_1_error, type_1_at = _greatest(joined([points, on_null]).take(holds), chances[holds])
+    simulated: dict[str, Any] = {}
+    if draws:
+        simulated = {
+            "simulated": draws.draws,
+            "seed": draws.seed,
+            "standard_error": errors[: len(points)].reshape(shape)[()],
+            "type_1_standard_error": float(errors[holds][chances[holds].argmax()])
+            if holds.any()
+            else math.nan,
+        }
     return Power(
         test=decision.name,
         kind=decision.kind,
@@ -141,15 +168,16 @@ def power(
         alpha=alpha,
         at={name: values.reshape(shape)[()] for name, values in points.at.items()},
         truth=points.truth.reshape(shape)[()],
-        power=chances.reshape(shape)[()],
+        power=chances[: len(points)].reshape(shape)[()],
         type_1_error=type_1_error,
         type_1_at=type_1_at,
         hypothesis=hypothesis,
+        **simulated,
     )
 
 
 def points_for(
-    design: Design, at: Any = None, within: Any = None
+    design: Design, at: Any = None, within: Any = None, *, few: bool = False
 ) -> tuple[Points, tuple[int, ...]]:
     """As `Design.points`, but a true value may be infinite: unlike coverage, power needs none."""
 
@@ -160,7 +188,7 @@ def points_for(
         return np.clip(design.estimand.truth(**parameters), -1, 1)
 
     lenient = attrs.evolve(design, estimand=attrs.evolve(design.estimand, truth=bounded))
-    points, shape = lenient.points(at, within)
+    points, shape = lenient.points(at, within, few=few)
     return Points(points.at, regions.truth(design.estimand, points.at)), shape
 
 
@@ -171,33 +199,53 @@ def as_alpha(alpha: object) -> float:
     return value
 
 
-def rejections(decision: Decision, design: Design, alpha: float) -> OutcomeCache:
-    """Its one value is 1 where the test rejects, and 0 elsewhere."""
-    return OutcomeCache(
-        design.for_procedure(decision.procedure),
-        lambda flat: decision.rejects(flat, alpha)[None].astype(float),
+def _exact(
+    design: Design, decision: Decision, rejections: Rejections, asked: Points, alpha: float
+) -> tuple[Points, Floats]:
+    """The points of the null that were tried; and the chance at those asked for, and then there."""
+    tail = float(np.clip(_TAIL_OF_ALPHA * alpha, 1e-300, summation.TAIL))
+    surface, on_null = _null_surface(
+        design.for_procedure(decision.procedure), decision, rejections, asked
     )
+    rejections.expect(joined([asked, on_null]), tail)
+    chances, on_null_chances = rejections.chance(asked, tail), np.zeros(0)
+    if surface:
+        on_null, on_null_chances = surface.climb(
+            on_null, lambda some: rejections.chance(some, tail)
+        )
+    elif len(on_null):
+        on_null_chances = rejections.chance(on_null, tail)
+    return on_null, np.append(chances, on_null_chances)
 
 
-def chance(cache: OutcomeCache, points: Points, tail: float = summation.TAIL) -> Floats:
-    (found,) = summation.total(cache, points, lambda rejected: [Term("mean", rejected[0])], tail)
-    return np.clip(found, 0, 1)
-
-
-def _null_surface(design: Design, decision: Decision, asked: Points) -> tuple[NullSurface, Points]:
+def _null_surface(
+    design: Design, decision: Decision, rejections: Rejections, asked: Points
+) -> tuple[NullSurface | None, Points]:
     """Where the estimand equals the null, and its first points: all over, or else near those asked
     for. There are no points if even those need too many outcomes."""
+    if len(design.scheme.parameters) > _MOST_PARAMETERS:
+        return None, _null_beside(design, decision, asked)
     nulls = [null for null, _ in decision.parts]
     near = regions.extent(asked.at)
     whole, far = _bounded(design, near, _NEARBY), _bounded(design, near, _FAR)
     # The meshes lie over `region`, and the parameter that is solved for may run over `reach`.
     for region, reach in (whole, whole), (near, whole), (near, far):
         surface = NullSurface(design, nulls, region, reach)
-        if len(found := surface.points()):
-            with contextlib.suppress(TooLargeError):
-                summation.outcomes_needed(design, found, limit=MAX_NULL_OUTCOMES)
-                return surface, found
-    return surface, found.take([])
+        if not len(found := surface.points()):
+            continue
+        if rejections.can_bisect and rejections.work(found, summation.TAIL).max() > _LARGE_STUDY:
+            coarse = attrs.evolve(surface, mesh=_COARSE_MESH)
+            return (coarse, few) if len(few := coarse.points()) else (surface, found)
+        if summation.fits(design, found, summation.TAIL, MAX_NULL_OUTCOMES):
+            return surface, found
+    return None, asked.take([])
+
+
+def _null_beside(design: Design, decision: Decision, asked: Points) -> Points:
+    """Some of the points asked for, each moved to the null."""
+    far = _bounded(design, regions.extent(asked.at), _FAR)
+    some = asked.take(slice(None, None, math.ceil(len(asked) / _MOST_BESIDE)))
+    return NullSurface(design, [null for null, _ in decision.parts], far, far).beside(some)
 
 
 def _bounded(design: Design, near: regions.Region, factor: float) -> regions.Region:

@@ -4,10 +4,14 @@ Counts are whole, so power is saw-toothed in the size, and bisection may miss th
 reaches a target. If power at the sizes 100 to 105 is 0.79, 0.80, 0.79, 0.79, 0.81 and 0.82, the
 first size for 0.8 is 101, and the *stable* one, from which power stays there, is 104.
 
-The walk goes by *steps*, which `Growth` turns into designs. A goal's *surplus* says by how much a
-size beats the target, and its *teeth* how far the surplus can stray between two sizes. If both ends
-of a gap are further from the target than that, on the same side, the sizes between are skipped.
-Otherwise the gap is halved, down to single steps.
+The walk goes by *steps*, which `Growth` turns into multiples of a pattern of sizes. A goal's
+*surplus* says by how much a size beats the target, and its *teeth* how far the surplus can stray
+between two sizes. If both ends of a gap are further from the target than that, on the same side,
+the sizes between are skipped. Otherwise the gap is halved, down to single steps.
+
+In a large study that leaves thousands of sizes, though the teeth of many rows of outcomes mostly
+cancel. So there the teeth are measured: a smooth trend is fitted to a sample of the sizes, and only
+those are tried at which the trend is near enough to the target for the measured teeth to matter.
 
 An outcome with a standard error of 0 is *degenerate*. A goal's *sound* value gives such outcomes no
 credit, and a size meets the target only if its sound value does too.
@@ -16,21 +20,25 @@ credit, and a size meets the target only if its sound value does too.
 import itertools
 import math
 
-import attrs
 import numpy as np
 
 from fourfold import summation
 from fourfold.definitions.progress import progress
 from fourfold.errors import InputError, TooLargeError
-from fourfold.planning.goals import PowerGoal, WidthGoal
+from fourfold.planning.goals import Figure, PowerGoal, Values, WidthGoal
 from fourfold.planning.growth import EXPOSURE_RATIO, Growth
+from fourfold.summation.space import TooManyOutcomesError
 
-MAX_N, MAX_PLAN_OUTCOMES = 10_000_000, 1_000_000
+MAX_N, MAX_PLAN_OUTCOMES = 100_000_000, 3_000_000
 # A size is stable if the target is met from it up to this multiple of it.
 STABLE = 1.5
-# Every whole size up to this is tried, and no two sizes are further apart than the factor. These
-# can change an answer only if the goal underrates its teeth.
+
+# These can change an answer only if the teeth are underrated. Every step up to the first number is
+# tried in an exact plan, and no two sizes are further apart than the factor.
 EVERY_SIZE, _SKIP = 100, 1.05
+# Teeth are measured if they could matter for more than this many steps on each side of the target.
+# So many sizes are sampled, and the teeth are taken as this many times the greatest that is seen.
+_WIDE, _SAMPLES, _SAFETY = 100, 48, 2
 
 # These affect only the time. Sizes are summed with this tail, and again in full if that could
 # change the verdict.
@@ -39,6 +47,7 @@ _ROUGH = 1e-8
 _STRIDE, _MOST_STRIDES = 1.5, 60
 # The least exposure that is tried is sought this many steps down at a time, a factor of about 20.
 _STEPS_DOWN = 300
+_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 def first_exposure(goal: PowerGoal | WidthGoal, growth: Growth) -> float:
@@ -58,52 +67,31 @@ def first_exposure(goal: PowerGoal | WidthGoal, growth: Growth) -> float:
     raise InputError(f"any exposure, however short, meets the target of {goal.target:g}")
 
 
-@attrs.define(eq=False)
 class Scan:
     """One walk, and the record of what it tried."""
 
-    goal: PowerGoal | WidthGoal
-    growth: Growth
-    steps: list[int] = attrs.Factory(list)
-    # By size: the value, and the sound one where that alone falls short of the target.
-    values: dict[float, float] = attrs.Factory(dict)
-    degenerate: dict[float, float] = attrs.Factory(dict)
-    # Degenerate outcomes grow rarer with the size. From this size on they change nothing.
-    sound_from: float = math.inf
-
-    def surplus(self, size: float) -> float:
-        if size not in self.values:
-            self._judge(size)
-        return self.goal.surplus(self.degenerate.get(size, self.values[size]))
-
-    def _judge(self, size: float) -> None:
-        """Record a size's value; and its sound value, if it meets the target but that does not."""
-        goal, design = self.goal, self.growth.design(size)
-        values = goal.values(design, tail := _ROUGH)
-        if abs(goal.worst(values) - goal.target) < summation.error_bound(_ROUGH):
-            values = goal.values(design, tail := summation.TAIL)
-        self.values[size] = goal.worst(values)
-        if size < self.sound_from and goal.surplus(self.values[size]) >= 0:
-            sound = goal.sound(design, tail)
-            if abs(goal.worst(sound) - goal.target) < summation.error_bound(tail):
-                sound = goal.sound(design, summation.TAIL)
-            if np.allclose(sound, values, rtol=1e-12, atol=0):
-                self.sound_from = size
-            elif goal.surplus(goal.worst(sound)) < 0:
-                self.degenerate[size] = goal.worst(sound)
+    def __init__(self, goal: PowerGoal | WidthGoal, growth: Growth) -> None:
+        self._goal, self._growth = goal, growth
+        self.steps: list[int] = []
+        # By multiple: the value, and the sound one where that alone falls short of the target.
+        self.values: dict[float, Figure] = {}
+        self.degenerate: dict[float, float] = {}
+        # Degenerate outcomes grow rarer with the size. From this multiple on they change nothing.
+        self._sound_from = math.inf
 
     def run(self) -> tuple[float, float]:
-        """The first size that meets the target, and the first from which it stays there."""
-        expected = self.some_step_that_suffices()
-        growth, k, first, stable = self.growth, 0, 0, 0
-        with progress((1.1 * expected) ** 2, f"planning for {self.goal.name}") as advance:
-            while not stable or k < growth.step_beyond(stable, STABLE):
-                every = k == 0 or (k < EVERY_SIZE and not growth.continuous)
-                ahead = k + 1 if every else growth.step_beyond(k, _SKIP) - 1
-                ahead = min(ahead, growth.step_beyond(stable, STABLE)) if stable else ahead
-                for each in self._between(k, ahead):
+        """The first multiple that meets the target, and the first from which it stays there."""
+        short, enough = self._bracket()
+        in_doubt = self._steps_in_doubt(short, enough)
+        k, first, stable = 0, 0, 0
+        with progress((1.1 * enough) ** 2, f"planning for {self._goal.name}") as advance:
+            while not stable or k < self._growth.step_beyond(stable, STABLE):
+                ahead = self._next_step(k)
+                if stable:
+                    ahead = min(ahead, self._growth.step_beyond(stable, STABLE))
+                for each in self._between(k, ahead, in_doubt):
                     self.steps.append(each)
-                    if self.surplus(growth.size(each)) >= 0:
+                    if self._surplus_at(each) >= 0:
                         first, stable = first or each, stable or each
                     else:
                         stable = 0
@@ -113,51 +101,118 @@ class Scan:
         return low, max(low, high)
 
     def runs(self) -> list[tuple[float, float]]:
-        """The stretches of sizes in which every step was tried, but for short ones."""
+        """The first group's sizes between which every step was tried, but for short stretches."""
         groups = itertools.groupby(enumerate(self.steps), lambda each: each[1] - each[0])
-        runs = ([self.growth.size(k) for _, k in run] for _, run in groups)
-        return [(run[0], run[-1]) for run in runs if len(run) > 2 or run[0] == 1]
+        runs = ([self._growth.multiple(k) for _, k in run] for _, run in groups)
+        size = self._growth.first_size
+        return [(size(run[0]), size(run[-1])) for run in runs if len(run) > 2 or run[0] == 1]
+
+    def surplus(self, multiple: float, limit: int | None = None) -> float:
+        if multiple not in self.values:
+            self._judge(multiple, limit)
+        return self._goal.surplus(self.degenerate.get(multiple, self.values[multiple].value))
+
+    def _surplus_at(self, k: int) -> float:
+        return self.surplus(self._growth.multiple(k))
+
+    def _judge(self, multiple: float, limit: int | None) -> None:
+        """Record a size's value; and its sound value, if it meets the target but that does not."""
+        goal, design = self._goal, self._growth.design(multiple)
+        values = goal.values(design, tail := _ROUGH, limit)
+        if self._is_borderline(values):
+            values = goal.values(design, tail := summation.TAIL)
+        self.values[multiple] = goal.worst(values)
+        if multiple >= self._sound_from or goal.surplus(goal.worst(values).value) < 0:
+            return
+        sound = goal.sound(design, tail)
+        if sound is not None and self._is_borderline(sound):
+            sound = goal.sound(design, summation.TAIL)
+        if sound is None or np.allclose(sound.each, values.each, rtol=1e-12, atol=0):
+            self._sound_from = multiple
+        elif goal.surplus(goal.worst(sound).value) < 0:
+            self.degenerate[multiple] = goal.worst(sound).value
+
+    def _is_borderline(self, values: Values) -> bool:
+        distance = abs(self._goal.worst(values).value - self._goal.target)
+        return not self._goal.draws and bool(distance < summation.error_bound(_ROUGH))
+
+    def _next_step(self, k: int) -> int:
+        if k < EVERY_SIZE and not (self._growth.continuous or self._goal.draws):
+            return k + 1
+        return max(self._growth.step_beyond(k, _SKIP) - 1, k + 1) if k else 1
+
+    def _between(self, low: int, high: int, in_doubt: range | None) -> list[int]:
+        """The steps above `low`, up to `high`, that must be looked at.
+
+        `in_doubt` has the only steps at which the measured teeth matter, if they were measured.
+        """
+        if high - low > 1:
+            ends, margin = np.array([self._surplus_at(low), self._surplus_at(high)]), 0.0
+            if in_doubt is None or (low < in_doubt.stop and in_doubt.start < high):
+                share = 1 - self._growth.multiple(low) / self._growth.multiple(high)
+                margin = self._goal.teeth(self._growth.design(self._growth.multiple(high)), share)
+            if not (np.all(ends > margin) or np.all(ends < -margin)):
+                middle = (low + high) // 2
+                return self._between(low, middle, in_doubt) + self._between(middle, high, in_doubt)
+        return [high]
+
+    def _steps_in_doubt(self, short: int, enough: int) -> range | None:
+        """The steps at which measured teeth could cross the target; None if it would not pay."""
+        if self._growth.continuous or self._goal.draws or short < _WIDE:
+            return None
+        slope = (self._surplus_at(enough) - self._surplus_at(short)) / (enough - short)
+        tooth = self._goal.teeth(self._growth.design(enough), 1)
+        if not 0 < slope < math.inf or not _WIDE < (reach := tooth / slope) < short / 2:
+            return None
+        while enough - short > reach / 2:
+            middle = (short + enough) // 2
+            short, enough = (short, middle) if self._surplus_at(middle) >= 0 else (middle, enough)
+        steps = np.arange(short - math.ceil(reach), enough + math.ceil(reach))
+        # Golden-ratio spacing is even, yet falls in step with no period of the teeth.
+        sample = steps[(np.arange(1, _SAMPLES + 1) * _GOLDEN % 1 * len(steps)).astype(int)]
+        surplus = np.array([self._surplus_at(int(k)) for k in sample])
+        if not np.isfinite(surplus).all():
+            return None
+        trend = np.polynomial.Polynomial.fit(sample, surplus, 3)
+        teeth = _SAFETY * np.abs(surplus - trend(sample)).max()
+        near = np.abs(trend(steps))
+        in_doubt = steps[near <= max(teeth, near.min())]
+        if in_doubt[0] == steps[0] or in_doubt[-1] == steps[-1]:
+            return None
+        return range(in_doubt[0] - 1, in_doubt[-1] + 2)
 
     def _rounded(self, k: int) -> float:
         """Rounding up can fall off a tooth, so it is checked."""
-        roundings = self.growth.roundings(self.growth.size(k))
-        return next(size for size in roundings if self.surplus(size) >= 0)
+        roundings = self._growth.roundings(self._growth.multiple(k))
+        return next(multiple for multiple in roundings if self.surplus(multiple) >= 0)
 
-    def _between(self, low: int, high: int) -> list[int]:
-        """The steps above `low`, up to `high`, that must be looked at."""
-        if high - low > 1:
-            ends = np.array([self.surplus(self.growth.size(k)) for k in (low, high)])
-            share = 1 - self.growth.size(low) / self.growth.size(high)
-            margin = self.goal.teeth(self.growth.design(self.growth.size(high)), share)
-            if not (np.all(ends > margin) or np.all(ends < -margin)):
-                middle = (low + high) // 2
-                return self._between(low, middle) + self._between(middle, high)
-        return [high]
+    def _bracket(self) -> tuple[int, int]:
+        """A step that falls short (or 0) and one that suffices.
 
-    def some_step_that_suffices(self) -> int:
-        """Found by long strides, so that a target out of reach is refused at once."""
-        tried, k = 0.0, 1
+        They are found by long strides, so that a target out of reach is refused at once.
+        """
+        short, k, refusal = 0, 1, None
         for _ in range(_MOST_STRIDES):
-            size = self.growth.size(k)
             try:
-                summation.outcomes_needed(
-                    self.growth.design(size), self.goal.points, _ROUGH, MAX_PLAN_OUTCOMES
-                )
-            except TooLargeError:
-                if not tried:
+                if self.surplus(self._growth.multiple(k), MAX_PLAN_OUTCOMES) >= 0:
+                    return short, k
+            except TooManyOutcomesError as error:
+                if not short:
                     raise
+                refusal = error
                 break
-            if self.surplus(tried := size) >= 0:
-                return k
-            k = min(self.growth.step_beyond(k, _STRIDE), MAX_N)
-        n = self.growth.design(tried).n
+            short, k = k, min(self._growth.step_beyond(k, _STRIDE), MAX_N)
+        tried = self._growth.multiple(short)
+        n = self._growth.design(tried).n
         if tried in self.degenerate:
             raise InputError(
-                f"even at n = {n}, {self.goal.name} meets the target only thanks to outcomes "
+                f"even at n = {n}, {self._goal.name} meets the target only thanks to outcomes "
                 "whose standard error is 0; choose another method"
             )
-        most = "expected events" if self.growth.continuous else "in the first group"
-        raise TooLargeError(
-            f"even n = {n} gives only {self.values[tried]:.4g}; the limit of a plan is {MAX_N:,} "
-            f"{most}, or a size that needs {MAX_PLAN_OUTCOMES:,} outcomes"
-        )
+        words = f"even n = {n} gives only {self.values[tried].value:.4g}"
+        if refusal:
+            raise TooManyOutcomesError(
+                f"{words}, and a larger size needs more outcomes than the limit of a plan, "
+                f"{MAX_PLAN_OUTCOMES:,}"
+            )
+        raise TooLargeError(f"{words}, and that is the limit of a plan")

@@ -14,8 +14,8 @@ from fourfold.definitions.regions import Points
 from fourfold.errors import InputError
 from fourfold.evaluation.design import Design
 from fourfold.inference.hypotheses import Decision
-from fourfold.planning import power
 from fourfold.planning.null_search import NullSurface
+from fourfold.planning.rejections import Rejections
 from fourfold.testing import steps
 from fourfold.testing.trial import Check, OnWarning, Trial, watching
 
@@ -163,7 +163,7 @@ def _exact(trial: HypothesisTrial) -> str | None:
         if not len(points := on_null(design, null)):
             continue
         for alpha in _ALPHAS:
-            size = power.chance(power.rejections(decision, design, alpha), points)
+            size = Rejections(decision, design, alpha).chance(points)
             if size.max() > alpha * (1 + _TOLERANCE):
                 at = ", ".join(f"{name} = {v[size.argmax()]:.8g}" for name, v in points.at.items())
                 return (
