@@ -36,6 +36,7 @@ COMMANDS = [
     "test fisher OR 7/34 1/34",
     "power mee RD --n 3 --at p1=0.9 p2=0.1",
     "plan mee RD --at p1=0.9 p2=0.1 --power 0.8",
+    "detectable mee RD --n 9 --at p2=0.1 --power 0.8",
     "sample-size arcsine p --null 0.1 --true 0.2 --evidence 5",
     "check wald p",
 ]
