@@ -9,9 +9,23 @@ import warnings
 
 from commands import files, start
 from formulas import costs, peers, strata, tests, unconditional
+from studies import large
 from sums import compare, evaluate, paired, scaling
 
-PARTS = evaluate, paired, scaling, compare, peers, costs, unconditional, strata, tests, start, files
+PARTS = (
+    evaluate,
+    paired,
+    scaling,
+    compare,
+    peers,
+    costs,
+    unconditional,
+    strata,
+    tests,
+    large,
+    start,
+    files,
+)
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in PARTS}

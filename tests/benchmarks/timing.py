@@ -1,5 +1,6 @@
 """Ways of timing, and of printing the times."""
 
+import os
 import subprocess
 import sys
 import time
@@ -53,3 +54,14 @@ def command(line, *more, repeats=3):
 
 def show(rows, *headers, **options):
     print(tabulate(rows, headers, "github", **options), end="\n\n")
+
+
+def measured(line, executable=sys.executable):
+    """The seconds and the peak MiB of one run of a command."""
+    start = time.perf_counter()
+    with subprocess.Popen(
+        [executable, "-m", "fourfold", *line.split()], stdout=subprocess.DEVNULL
+    ) as run:
+        _, status, usage = os.wait4(run.pid, 0)
+    assert status == 0, line
+    return time.perf_counter() - start, usage.ru_maxrss / 1024
