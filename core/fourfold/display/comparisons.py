@@ -84,10 +84,10 @@ def _verdict(result: Comparison) -> list[str]:
     floor = f"the floor of {result.floor:.10g}" + (
         " at every size" if len(result.sizes) > 1 else ""
     )
+    if result.recommended is None and result.simulated:
+        return [f"No method is clearly above {floor}, so none is recommended. More draws may tell."]
     if result.recommended is None:
-        outside = (
-            " and holds up outside the region" if result.within and not result.simulated else ""
-        )
+        outside = " and holds up outside the region" if result.within else ""
         return [f"No method meets {floor}{outside}, so none is recommended."]
     lead = f"Recommended: {result.recommended}"
     if result.simulated:

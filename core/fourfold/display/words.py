@@ -58,7 +58,7 @@ def exact_or_simulated(draws: int | None) -> str:
 
 def draws(count: int | None, seed: int | None) -> list[str]:
     """A line of a title that says how a figure was simulated, if it was."""
-    return [f"Simulation: {count:,} draws at each point, with seed {seed}"] if count else []
+    return [f"Simulated from {count:,} draws at each point, with seed {seed}"] if count else []
 
 
 def procedure(name: str, kind: str) -> str:

@@ -84,3 +84,9 @@ def grid(at: Mapping[str, Floats], values: Floats) -> Grid | None:
     table = np.full((len(y), len(x)), np.nan)
     table[row, column] = np.ravel(values)
     return (names[0], x), (names[1], y), table
+
+
+def error_bars(ax: Axes, x: Any, y: Any, errors: Any, colour: Any = "0.4") -> None:
+    """A standard error to each side of each simulated figure."""
+    x, y, errors = np.ravel(x), np.ravel(y), np.ravel(errors)
+    ax.vlines(x, y - errors, y + errors, color=colour, linewidth=0.6)

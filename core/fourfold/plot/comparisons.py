@@ -43,6 +43,8 @@ def comparison(result: Comparison, *, ax: Axes | None = None) -> Axes:
             "clip_on": False,
         }
         cover.hlines(y, row.min_coverage, row.mean_coverage, colour, linewidth=1.2)
+        if errors := row.standard_errors:
+            cover.errorbar(row.min_coverage, y, xerr=errors["min_coverage"], color="0.4", capsize=2)
         cover.plot(row.min_coverage, y, **style)
         width.plot(row.mean_width, y, **style)
         beside = cover.get_yaxis_transform()
@@ -74,6 +76,7 @@ def comparison(result: Comparison, *, ax: Axes | None = None) -> Axes:
         f"{level} intervals for {result.estimand}; recommended: {result.recommended or 'none'}",
         words.design(result.scheme, *result.sizes),
         regions.describe(result.within or regions.extent(result.at)),
+        *words.draws(result.simulated, result.seed),
     ]
     canvas.set_title(cover, title, inches=inches * (0.8 if count == 1 else 0.65), loc="left")
     return cover

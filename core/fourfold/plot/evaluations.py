@@ -65,6 +65,9 @@ def coverage(
         usual: dict[str, Any] = {"linewidth": 1} if joined else dots
         usual["color"] = canvas.COLOURS[len(curves) % len(canvas.COLOURS)]
         curves += ax.plot(x, y, **usual | normalize_kwargs(style, Line2D))
+        if each.standard_error is not None and smooth is None:
+            _, along = _along(each)
+            canvas.error_bars(ax, along, each.coverage, each.standard_error, curves[-1].get_color())
         _DRAWN[curves[-1]] = _facts(each) | {"quantity": quantity}, "label" in style
     facts = [_DRAWN[line][0] for line in curves]
     for line, label in zip(curves, _labels(facts), strict=True):
@@ -138,6 +141,7 @@ def _facts(each: Evaluation) -> Facts:
         "scheme": f"{each.scheme} sampling",
         "n": f"n = {each.n}",
         "region": words.extent(each.at),
+        "draws": "".join(words.draws(each.simulated, each.seed)) or "exact",
     }
 
 
@@ -150,7 +154,8 @@ def _title(facts: list[Facts]) -> list[str]:
     noun = f"{shared['method']} interval" if "method" in shared else "intervals"
     subject = f"{shared.get('level', '')} {noun} for {shared.get('estimand', 'several estimands')}"
     design = ", ".join(shared[name] for name in ("scheme", "n") if name in shared)
-    return [subject.strip(), design, shared.get("region", "")]
+    draws = shared.get("draws", "exact")
+    return [subject.strip(), design, shared.get("region", ""), "" if draws == "exact" else draws]
 
 
 def _labels(facts: list[Facts]) -> list[str]:
@@ -171,14 +176,20 @@ def labels(several: list[Evaluation]) -> list[str]:
 
 def _profile(evaluation: Evaluation) -> tuple[str, Floats, Floats, bool]:
     """The name of the x axis, x, the coverage, and whether they make a curve."""
-    varying, covered = canvas.varying(evaluation.at), np.ravel(evaluation.coverage)
-    if len(varying) != 1:
-        name, values = canvas.true_values(evaluation.estimand, evaluation.truth)
-        if len(varying) == 2 and np.ptp(values) < 1e-9:  # a curve of one true value
-            name, values = varying[-1], evaluation.at[varying[-1]]
-        return name, np.ravel(values), covered, False
-    (name,), source = varying, evaluation._source
-    values, region = np.ravel(evaluation.at[name]), regions.extent(evaluation.at)
+    (name, values), covered = _along(evaluation), np.ravel(evaluation.coverage)
+    if len(canvas.varying(evaluation.at)) != 1:
+        return name, values, covered, False
+    source, region = evaluation._source, regions.extent(evaluation.at)
     found = source and jumps.profile(source, region, name, values, exclude=evaluation.conditional)
     x, y = found or (np.sort(values), covered[np.argsort(values)])
     return name, x, y, True
+
+
+def _along(evaluation: Evaluation) -> tuple[str, Floats]:
+    """What the x axis shows, and its value at each point."""
+    varying = canvas.varying(evaluation.at)
+    name, values = canvas.true_values(evaluation.estimand, evaluation.truth)
+    one_true_value = len(varying) == 2 and np.ptp(values) < 1e-9
+    if len(varying) == 1 or one_true_value:
+        name, values = varying[-1], evaluation.at[varying[-1]]
+    return name, np.ravel(values)

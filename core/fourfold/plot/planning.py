@@ -42,12 +42,15 @@ def power(result: Power, *, ax: Axes | None = None, **style: Any) -> Axes:
         order = np.argsort(along, axis=None)
         x, y = np.ravel(along)[order], np.ravel(result.power)[order]
         ax.plot(x, y, "-" if joined else "o" if len(x) < 30 else ".", **style)
+        if result.standard_error is not None:
+            canvas.error_bars(ax, along, result.power, result.standard_error)
         ax.axhline(result.alpha, **canvas.GUIDE)
         ax.set(xlabel=canvas.literal(name), ylabel=figure, ylim=(0, 1.02))
     lines = [
         planning.subject(result),
         words.design(result.scheme, result.n),
         words.extent(result.at),
+        *words.draws(result.simulated, result.seed),
     ]
     canvas.set_title(ax, [f"{figure.capitalize()} of {lines[0]}", *lines[1:]])
     return ax
@@ -68,6 +71,8 @@ def plan(result: Plan, *, ax: Axes | None = None) -> Axes:
     reach = max(min(0.4 * first, 60 * step), 1.5 * (stable - first), 0.03 * first, 4 * step)
     near = (first - reach <= sizes) & (sizes <= stable + reach)
     ax.plot(sizes[near], values[near], ".-", color=canvas.COLOURS[0], linewidth=0.8, markersize=4)
+    if result.simulated:
+        canvas.error_bars(ax, sizes[near], values[near], np.array(result._errors, float)[near])
     ax.axhline(result.target, **canvas.GUIDE)
     marks = [
         (first, "o", f"first to reach it: {result.n}"),
@@ -91,5 +96,12 @@ def plan(result: Plan, *, ax: Axes | None = None) -> Axes:
         else f"expected width on {words.SCALES[result.scale]}",
     )
     where = f"{result.scheme} sampling, at {words.extent(result.at)}"
-    canvas.set_title(ax, [f"Sample size for {planning.subject(result)}", where])
+    canvas.set_title(
+        ax,
+        [
+            f"Sample size for {planning.subject(result)}",
+            where,
+            *words.draws(result.simulated, result.seed),
+        ],
+    )
     return ax

@@ -127,3 +127,18 @@ def test_without_matplotlib_the_error_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ff.MissingExtraError, match=r"fourfold\[plot\]"):
         ff.evaluate("wilson", "proportion", "binomial").plot()
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda **how: ff.evaluate("wald", "proportion", **how),
+        lambda **how: ff.evaluate("wald", "RD", **how),
+        lambda **how: ff.compare("proportion", methods=["wilson"], **how),
+        lambda **how: ff.power("pearson", "RD", within={"p2": 0.3}, **how),
+        lambda **how: ff.plan("pearson", "RD", at={"p1": 0.8, "p2": 0.3}, power=0.8, **how),
+    ],
+)
+def test_a_simulated_plot_says_so(make, ax):
+    make(simulate=100).plot(ax=ax)
+    assert "Simulated from 100 draws" in ax.get_title() + ax.get_title("left")
