@@ -215,9 +215,10 @@ def _on_the_two_sizes(result: Plan) -> list[str]:
     if not near:
         return []
     sizes = _size(near[0]) if len(near) == 1 else f"{_size(near[0])} to {_size(near[-1])}"
+    where = f"With {sizes} in the first group" if np.ndim(result.n) else f"With n = {sizes}"
     return [
-        f"With {sizes} in the first group, the figure is within two standard errors of the target, "
-        "so more draws could change the answer."
+        f"{where}, the figure is within two standard errors of the target, so more draws could "
+        "change the answer."
     ]
 
 
@@ -248,6 +249,13 @@ def _passed_over(result: Plan) -> list[str]:
 def _tried(result: Plan) -> str:
     runs = ", ".join(f"{_size(low)} to {_size(high)}" for low, high in result._runs)
     tried = f"Every size was tried from {runs}."
+    if result._step > 1:
+        tried = (
+            f"Every multiple of the pattern was tried, so the first group went up in steps of "
+            f"{result._step:g}, from {runs}. A pattern of smaller numbers takes smaller steps."
+            if result._step > 3
+            else f"Every multiple of the pattern was tried, with {runs} in the first group."
+        )
     if result._exposures:
         tried = f"Exposures were tried 1% apart from {runs}." if runs else ""
     if result._runs != [(result.sizes[0], result.sizes[-1])]:

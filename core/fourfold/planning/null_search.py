@@ -33,7 +33,7 @@ from fourfold.evaluation.design import Design
 _MESH = 500
 # A coarser mesh is for a large study. Its counts are still small at these angles, and peaks lie
 # there.
-_NEAR_AN_END = 2.0 ** -np.arange(5, 13, 0.25)
+_NEAR_AN_END = 2.0 ** -np.arange(4, 13, 0.25)
 _PEAKS, _PEAK_ROUNDS = 6, 6
 _CORNER_ROUNDS, _CORNER_FACTOR = 8, 5
 _EDGE_ROUNDS, _EDGE_FACTOR = 8, 8

@@ -87,6 +87,7 @@ class Plan(Result):
     _errors: list[float | None] = attrs.Factory(list)  # the standard error of each value
     _stable_index: int = -1  # the place of `stable_n` in `sizes`
     _group_names: tuple[str, ...] = ()
+    _step: float = 1  # by which the first group grows from one multiple of the pattern to the next
 
     def to_dict(self) -> dict[str, Any]:
         """A row for each size that was tried, as columns, ready for a data frame."""
@@ -218,6 +219,7 @@ def plan(
         errors=[scan.values[each].standard_error for each in tried],
         stable_index=tried.index(stable),
         group_names=smallest.scheme.group_names,
+        step=float(growth.pattern.flat[0]),
     )
 
 
