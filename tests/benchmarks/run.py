@@ -8,6 +8,7 @@ import sys
 import warnings
 
 from commands import files, start
+from forecasts import forecasts
 from formulas import costs, peers, strata, tests, unconditional
 from studies import large
 from sums import compare, evaluate, paired, scaling
@@ -23,6 +24,7 @@ PARTS = (
     strata,
     tests,
     large,
+    forecasts,
     start,
     files,
 )
