@@ -17,7 +17,7 @@ import scipy
 
 import fourfold as ff
 from fourfold_builtin import estimands
-from fourfold_builtin.numerics import binomial, lattice
+from fourfold_builtin.numerics import binomial, lattice, ranges
 from fourfold_builtin.numerics.arrays import Floats
 
 _UNIT = (0.0, 1.0)
@@ -146,6 +146,14 @@ def _total(table: ff.Table) -> Floats:
     return table.n1 + table.n2
 
 
+def _near_count(count: ff.Count) -> dict[str, tuple[float, float]]:
+    return {"p": ranges.of_risk(count.x, count.n)}
+
+
+def _near_table(table: ff.Table) -> dict[str, tuple[float, float]]:
+    return {"p1": ranges.of_risk(table.x1, table.n1), "p2": ranges.of_risk(table.x2, table.n2)}
+
+
 ALL = [
     ff.Scheme(
         "independent-binomial",
@@ -161,6 +169,7 @@ ALL = [
         structure=_two_groups,
         slack=_two_groups_slack,
         observed=_group_sizes,
+        near=_near_table,
         group_names=("group 1", "group 2"),
     ),
     ff.Scheme(
@@ -190,6 +199,7 @@ ALL = [
         structure=_one_group,
         slack=_slack,
         observed=_size,
+        near=_near_count,
         group_names=("subjects",),
     ),
     ff.Scheme(

@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 import fourfold as ff
-from fourfold_builtin.numerics import binomial
+from fourfold_builtin.numerics import binomial, ranges
 from fourfold_builtin.numerics.arrays import UNIT, Bools, Floats, quiet
 from fourfold_paired.data import Pairs
 
@@ -107,6 +107,16 @@ def _observed(pairs: Pairs) -> Floats:
     return pairs.n
 
 
+def _near(pairs: Pairs) -> dict[str, Any]:
+    """Risks that lie far apart allow little correlation, so then it is named, as 0."""
+    both, first, second, _ = pairs.cells
+    p1, p2 = ranges.of_risk(both + first, pairs.n), ranges.of_risk(both + second, pairs.n)
+    least = np.min(_default_points()["phi"])
+    # The margin allows for the rounding of the ranges.
+    is_possible = _possible(np.mean(p1), np.mean(p2), 1.2 * least)
+    return {"p1": p1, "p2": p2} | ({} if is_possible else {"phi": 0})
+
+
 # A point may also be just the chances of the two kinds of discordant pair.
 
 
@@ -156,6 +166,7 @@ _PAIRED = ff.Scheme(
     possible=_possible,
     other_form=_from_cells,
     observed=_observed,
+    near=_near,
     group_names=("pairs",),
     parts={"discordant": _discordant_structure},
     adapt=_adapt,

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 import fourfold as ff
-from fourfold_builtin.numerics import saddle
+from fourfold_builtin.numerics import ranges, saddle
 from fourfold_builtin.numerics.arrays import RATIO, Floats, quiet
 from fourfold_rates.data import Rate, Rates
 
@@ -79,6 +79,14 @@ def _both_exposures(data: Rates) -> tuple[Floats, Floats]:
     return data.t1, data.t2
 
 
+def _near_rate(data: Rate) -> dict[str, tuple[float, float]]:
+    return {"rate": ranges.of_rate(data.x, data.t)}
+
+
+def _near_rates(data: Rates) -> dict[str, tuple[float, float]]:
+    return {"rate1": ranges.of_rate(data.x1, data.t1), "rate2": ranges.of_rate(data.x2, data.t2)}
+
+
 ALL = [
     ff.Scheme(
         "poisson",
@@ -90,6 +98,7 @@ ALL = [
         structure=_one_group,
         slack=_slack,
         observed=_exposure,
+        near=_near_rate,
         group_names=("exposure",),
     ),
     ff.Scheme(
@@ -103,6 +112,7 @@ ALL = [
         structure=_two_groups,
         slack=_slack,
         observed=_both_exposures,
+        near=_near_rates,
         group_names=("exposure 1", "exposure 2"),
     ),
 ]

@@ -16,7 +16,7 @@ import numpy as np
 import scipy
 
 import fourfold as ff
-from fourfold_builtin.numerics import binomial
+from fourfold_builtin.numerics import binomial, ranges
 from fourfold_builtin.numerics.arrays import UNIT, Bools, Floats, quiet
 from fourfold_stratified import estimands
 from fourfold_stratified.data import Strata
@@ -154,13 +154,13 @@ def _evenly_spaced_points() -> dict[str, Floats]:
     return {"p1": p[:, None, None], "p2": p[:, None], "last": np.linspace(0.05, 0.95, 7)}
 
 
-def _scattered_points(ranges: dict[str, tuple[float, float]]) -> dict[str, Floats]:
+def _scattered_points(region: dict[str, tuple[float, float]]) -> dict[str, Floats]:
     """Sobol' points, as a grid over many strata would be far too large."""
-    places = scipy.stats.qmc.Sobol(len(ranges), scramble=False).random(_POINTS).T
+    places = scipy.stats.qmc.Sobol(len(region), scramble=False).random(_POINTS).T
     places /= places.max()
     return {
         name: low + (high - low) * each
-        for (name, (low, high)), each in zip(ranges.items(), places, strict=True)
+        for (name, (low, high)), each in zip(region.items(), places, strict=True)
     }
 
 
@@ -170,6 +170,27 @@ def _effect(effect: Floats) -> Floats:
 
 def _observed(strata: Strata) -> Floats:
     return np.stack([strata.n1, strata.n2], axis=-1)
+
+
+@quiet
+def _near(estimand: ff.Estimand, strata: Strata) -> dict[str, Any]:
+    """Group 2's risks as observed, and a range of the effect that is possible with all of them.
+
+    The range comes from each group's mean risk, with Mantel and Haenszel's weights.
+    """
+    firsts, seconds = (strata.x1 + 0.5) / (strata.n1 + 1), (strata.x2 + 0.5) / (strata.n2 + 1)
+    weights = 1 / (1 / (strata.n1 + 1) + 1 / (strata.n2 + 1))
+    p1, p2 = (
+        np.array(ranges.of_risk(np.average(risks, weights=weights) * n.sum(), n.sum()))
+        for risks, n in ((firsts, strata.n1), (seconds, strata.n2))
+    )
+    # The limits stop short of a risk of 0 or 1 in group 1, to allow for rounding.
+    null = estimand.null or 0
+    least = 0.9 * np.max(estimand.truth(np.zeros_like(seconds), seconds))
+    most = null + 0.9 * (np.min(estimand.truth(np.ones_like(seconds), seconds)) - null)
+    low, high = np.clip(estimand.truth(p1, p2[::-1]), least, most)
+    effect = (low, high) if low < high else (min(low, null), max(high, null))
+    return {"effect": effect} | {f"p2_{k + 1}": risk for k, risk in enumerate(seconds)}
 
 
 def _scheme(risks: Risks, count: int | None, **traits: Any) -> ff.Scheme:
@@ -225,6 +246,7 @@ ALL = [
         truths={estimand.name: estimand.truth},
         possible=functools.partial(_possible_at_the_ends, follow),
         default_points=_evenly_spaced_points,
+        near=functools.partial(_near, estimand),
         adapt=functools.partial(_adapt, estimand, first_risk),
     )
     for estimand, follow, first_risk in zip(

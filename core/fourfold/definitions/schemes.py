@@ -58,6 +58,9 @@ class Scheme(Record):
         than `ratio` times its greater probability at those two ends, plus `extra`.
     observed
         ``data -> n``: the design that gives some data, so that `analyse` can name it.
+    near
+        ``data -> within``: a range or a value for some parameters, plausible for one outcome. It is
+        the region of the comparison that `analyse` suggests.
     group_names
         What each number in `n` counts, such as ("cases", "controls"), for the report of a plan.
     parts
@@ -100,6 +103,7 @@ class Scheme(Record):
     parts: Mapping[str, Callable[[Any], Product | Mixture]] = attrs.field(factory=dict)
     gives: str | None = None
     adapt: "Callable[[frozenset[str]], Scheme | None] | None" = None
+    near: Callable[[Any], Mapping[str, Any]] | None = None
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()

@@ -2,16 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
-import numpy as np
 
-from fourfold import registry
-from fourfold.data import batches, contract, labelled, naming, typed
-from fourfold.definitions import derived
-from fourfold.definitions.schemes import seen_by
-from fourfold.display import intervals, numbers, words
+from fourfold.data import contract, labelled, naming, typed
+from fourfold.display import intervals, numbers, suggestion, words
 from fourfold.display.intervals import Figures
 from fourfold.display.render import Report
 from fourfold.display.tables import Row
@@ -58,7 +53,7 @@ def analysis(result: Analysis, digits: int = numbers.DIGITS) -> Report:
         shown=shown,
         title=[title, *intervals.data_line(result._data)],
         notes=[*result._notes, *notes, *(["", _for_a_paper(result, figures)] if single else [])],
-        hints=_command(result) if single else [],
+        hints=suggestion.lines(result) if single else [],
     )
 
 
@@ -141,34 +136,3 @@ def _for_a_paper(result: Analysis, figures: dict[str, Figures]) -> str:
     else:
         credit = f"the {', '.join(firsts)} and {last} methods, in that order"
     return f"For a paper: {counts}{', '.join(parts)}; by {credit}."
-
-
-def _command(result: Analysis) -> list[str]:
-    """The comparison for the design that gave these data."""
-    estimand, data = result.rows[0].estimand, labelled.bare(result._data)
-    scheme = next(iter(registry.schemes(estimand)), None)
-    if scheme is None or scheme.observed is None or batches.shape(data):
-        return []
-    for each in derived.lineage(registry.get_estimand(estimand)):
-        if isinstance(each, derived.DerivedEstimand) and derived.is_unmapped(seen_by(scheme, each)):
-            data = each.base_data(data)
-    n = np.atleast_2d(scheme.observed(data))
-    if len(n) > 8:
-        return []
-    size = "/".join(",".join(f"{each:.12g}" for each in row) for row in n)
-    level = "" if result.level == 0.95 else f" --level {result.level}"
-    rest = _near(scheme.parameters, data)
-    command = f"fourfold compare {estimand} {scheme.name} --n {size}{level}{rest}"
-    return ["", "To see which interval suits this design:", f"  {command}"]
-
-
-def _near(parameters: Any, data: Any) -> str:
-    """A parameter with no upper end has no usual range, so one is taken from the data."""
-    open_ended = [name for name, (_, high) in parameters.items() if high == math.inf]
-    fields, exposures = batches.fields(data), contract.declared(type(data)).exposures
-    counts = [value for name, value in fields.items() if name not in exposures]
-    if not open_ended or not len(open_ended) == len(counts) == len(exposures):
-        return ""
-    rates = [(count + 0.5) / fields[name] for count, name in zip(counts, exposures, strict=True)]
-    ranges = (f"{name}={r / 2:.2g}:{r * 2:.2g}" for name, r in zip(open_ended, rates, strict=True))
-    return " --at " + " ".join(ranges)
