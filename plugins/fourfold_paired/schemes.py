@@ -113,7 +113,7 @@ def _near(pairs: Pairs) -> dict[str, Any]:
     p1, p2 = ranges.of_risk(both + first, pairs.n), ranges.of_risk(both + second, pairs.n)
     least = np.min(_default_points()["phi"])
     # The margin allows for the rounding of the ranges.
-    is_possible = _possible(np.mean(p1), np.mean(p2), 1.2 * least)
+    is_possible = _possible(*np.array([np.mean(p1), np.mean(p2), 1.2 * least]))
     return {"p1": p1, "p2": p2} | ({} if is_possible else {"phi": 0})
 
 

@@ -42,7 +42,7 @@ _MOST_UNCOUNTED = 200
 # counts they convolve them.
 _COUNT, _VALUE, _VALUE_SUMMED, _VALUE_CONVOLVED = 2.5, 0.001, 0.03, 0.003
 # Summing one outcome at all the points and in the proof: for a product, and for any other design.
-_SUM_OF_PRODUCT, _SUM_OF_OTHER = 2, 50
+_SUM_OF_PRODUCT, _SUM_OF_OTHER = 2.0, 50.0
 # With a lone count, the proof sums the likely values again for each outcome.
 _VALUE_PROVED = 0.15
 # The share of the methods that a recommendation tries on a wider region.
