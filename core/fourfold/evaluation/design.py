@@ -103,7 +103,8 @@ class Design(Space):
     def lattice(self, region: Region, side: int) -> Points:
         """The possible points of an even grid over a region, its ends included."""
         axes: dict[str, Any] = {
-            name: np.unique(np.linspace(*ends, side)) for name, ends in region.items()
+            name: np.unique(np.linspace(low, high, side)) if low < high else low
+            for name, (low, high) in region.items()
         }
         at = regions.flat(points.grid(**axes))
         found = Points(at, regions.truth(self.estimand, at))

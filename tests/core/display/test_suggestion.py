@@ -67,3 +67,9 @@ def test_a_scheme_without_near_keeps_its_default_region(monkeypatch):
     monkeypatch.setattr(registry, "schemes", lambda estimand: [plain])
     assert suggested(ff.Table(7, 34, 1, 34)) == "compare RD independent-binomial --n 34,34"
     assert "--simulate" in suggested(ff.Table(8, 21720, 162, 21728))
+
+
+def test_a_range_of_effects_can_be_simulated_with_more_strata_than_an_array_has_axes():
+    within = {"effect": (0, 0.1)} | {f"p2_{k + 1}": 0.3 for k in range(70)}
+    found = ff.evaluate("mantel-haenszel", "stratified-RD", n=10, within=within, simulate=100)
+    assert abs(found.coverage.mean() - 0.95) < 0.06
