@@ -43,9 +43,9 @@ class TooLargeError(FourfoldError):
 
     Examples
     --------
-    >>> ff.outcomes("OR", "multinomial", n=10_000)
+    >>> ff.points.grid(p1=(0, 1), p2=(0, 1), size=10_000)
     Traceback (most recent call last):
-    fourfold.errors.TooLargeError: ... 166,766,685,001 outcomes; the limit is 20,000,000
+    fourfold.errors.TooLargeError: there are 100,000,000 points; the limit is 4,000,000
     """
 
 

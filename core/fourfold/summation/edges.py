@@ -156,7 +156,7 @@ class _Brackets:
         inside = (self._first[known] < edges) & (edges <= self._last[known])
         if inside.sum() <= 3:
             return np.interp(rows, known, edges)
-        return np.polyval(np.polyfit(known[inside], edges[inside], 2), rows)
+        return np.polyval(np.polyfit(known[inside], edges[inside], 2), rows).astype(float)
 
     def _narrow(self, rows: Ints) -> None:
         """Cut each bracket into equal parts, and again, until its two columns are neighbours."""
