@@ -4,24 +4,18 @@ A module's docstring is its help: a line on what it does, and then examples.
 """
 
 import argparse
-import contextlib
 import importlib
 import io
-import itertools
-import os
 import re
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from types import ModuleType
 from typing import Any, NoReturn
 
-import attrs
-
 import fourfold
-from fourfold.cli import messages
+from fourfold.cli import messages, output
 from fourfold.data import naming
-from fourfold.display import render
 from fourfold.errors import FourfoldError, FourfoldWarning, InputError
 
 # Each module is imported only when it is needed.
@@ -91,9 +85,7 @@ def _parser(wanted: str | None) -> argparse.ArgumentParser:
         if name == wanted:
             command.register("action", None, messages.Once)
             module.configure(command)
-            command.add_argument(
-                "--format", choices=render.FORMATS, default="table", help="default: table"
-            )
+            output.configure(command)
     return parser
 
 
@@ -114,25 +106,10 @@ def _run(argv: list[str]) -> int:
     if args.command is None:
         parser.print_help()
         return 0
+    args.words = argv
     report = _module(args.command).run(args)
-    if args.format != "table":
-        messages.tell(*report.caveats)
-    _write(
-        render.lines(attrs.evolve(report, caveats=[*report.caveats, *report.hints]), args.format)
-    )
+    output.write(report, args)
     return report.status
-
-
-def _write(lines: Iterator[str]) -> None:
-    try:
-        while some := list(itertools.islice(lines, 4096)):
-            print("\n".join(some), flush=True)
-    except OSError as error:
-        # Python flushes again on exit, so give that a place to go.
-        with contextlib.suppress(OSError, ValueError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):  # which means that the reader has seen enough
-            raise InputError(f"cannot write the output: {error.strerror or error}") from None
 
 
 def main(argv: Sequence[str] | None = None) -> int:
