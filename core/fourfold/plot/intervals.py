@@ -72,7 +72,10 @@ def forest(
     marks = [] if null is None else [null * figures.factor]
     left, right = _axis_ends(np.concatenate([estimate, lower, upper, marks]), ratio)
 
-    ax, y = canvas.axes(ax, (9, 1.4 + 0.27 * len(lines))), np.arange(len(lines))
+    names = [each.name if len(each.name) <= 50 else each.name[:49] + "…" for each in lines]
+    # Long names widen the figure, or they would leave no room for the intervals.
+    inches = max(9, 6 + 0.12 * max(map(len, names)))
+    ax, y = canvas.axes(ax, (inches, 1.4 + 0.27 * len(lines))), np.arange(len(lines))
     colour, common = canvas.COLOURS[0], np.array([each.common for each in lines])
     ax.set(xscale="log" if ratio else "linear", xlim=(left, right), ylim=(len(y) - 0.4, -0.6))
     ax.hlines(y, np.clip(lower, left, right), np.clip(upper, left, right), color=colour)
@@ -88,9 +91,7 @@ def forest(
     if ratio:
         ax.xaxis.set_major_formatter("{x:g}")
         ax.xaxis.set_minor_formatter(_minor_labels(right / left))
-    ax.set_yticks(
-        y, [canvas.literal(e.name if len(e.name) <= 50 else e.name[:49] + "…") for e in lines]
-    )
+    ax.set_yticks(y, list(map(canvas.literal, names)))
     ax.tick_params(axis="y", length=0, pad=8)
     ax.spines[["left", "right", "top"]].set_visible(False)
     _add_columns(ax, lines, figures)
