@@ -17,7 +17,7 @@ import fourfold as ff
 from fourfold.cli import arguments, inputs, messages, plots
 from fourfold.data import checks, labelled
 from fourfold.display import intervals
-from fourfold.display.render import Report
+from fourfold.display.render import Mention, Report
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -49,7 +49,12 @@ def run(args: argparse.Namespace) -> Report:
     else:
         default = None if args.method and "all" not in args.method else estimand.default_method
         report = intervals.methods(found, data, args.digits, default)
-    return attrs.evolve(report, caveats=[*report.caveats, *caveats])
+    return attrs.evolve(
+        report,
+        caveats=[*report.caveats, *caveats],
+        mentions=[Mention(each.method, each.estimand) for each in found],
+        plotted=found,
+    )
 
 
 def _methods(args: argparse.Namespace, estimand: ff.Estimand) -> tuple[list[ff.Method], list[str]]:

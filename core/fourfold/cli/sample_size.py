@@ -8,7 +8,7 @@ import argparse
 
 import fourfold as ff
 from fourfold.cli import arguments
-from fourfold.display.render import Report
+from fourfold.display.render import Mention, Report
 
 _SETTINGS = {
     "null": "the value to be tested",
@@ -29,4 +29,5 @@ def run(args: argparse.Namespace) -> Report:
     n = ff.sample_size(args.test, args.estimand, **settings)
     setting = {"test": args.test, "estimand": ff.get_estimand(args.estimand).name}
     shown = setting | {name: f"{value:.12g}" for name, value in settings.items()} | {"n": n}
-    return Report(lambda: [setting | settings | {"n": n}], lambda: [shown])
+    mention = Mention(args.test, setting["estimand"], "test")
+    return Report(lambda: [setting | settings | {"n": n}], lambda: [shown], mentions=[mention])

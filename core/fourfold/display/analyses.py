@@ -8,7 +8,7 @@ import attrs
 from fourfold.data import contract, labelled, naming, typed
 from fourfold.display import intervals, numbers, suggestion, words
 from fourfold.display.intervals import Figures
-from fourfold.display.render import Report
+from fourfold.display.render import Mention, Report
 from fourfold.display.tables import Row
 from fourfold.errors import PluginError
 from fourfold.inference import Analysis, AnalysisRow
@@ -54,6 +54,7 @@ def analysis(result: Analysis, digits: int = numbers.DIGITS) -> Report:
         title=[title, *intervals.data_line(result._data)],
         notes=[*result._notes, *notes, *(["", _for_a_paper(result, figures)] if single else [])],
         hints=suggestion.lines(result) if single else [],
+        mentions=[Mention(e.default_method, e.name) for e in result._estimands if e.default_method],
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fourfold.data import batches, contract, labelled
 from fourfold.display import numbers, tables, words
-from fourfold.display.render import Report
+from fourfold.display.render import Mention, Report
 from fourfold.display.tables import Row
 from fourfold.files import reader
 from fourfold.files import studies as files
@@ -236,4 +236,5 @@ def hypothesis_test(
         title=[f"{words.procedure(result.test, result.kind)} of {hypothesis}"],
         notes=notes if result.kind == "interval" else [],
         caveats=result._notes,
+        mentions=[Mention(result.test, result.estimand, result.kind)],
     )

@@ -10,6 +10,7 @@ from fourfold.data import batches, checks, contract, typed
 from fourfold.definitions import Estimand, HypothesisTest, Method, Scheme, hypotheses
 from fourfold.definitions.derived import DerivedEstimand
 from fourfold.definitions.records import Procedure, Record, arguments
+from fourfold.display import credits
 from fourfold.display.render import Report
 from fourfold.display.tables import Row
 from fourfold.registry.catalogue import KINDS
@@ -112,11 +113,10 @@ def _procedure(record: Procedure, more: Mapping[str, list[str]]) -> Description:
     row = _fields(
         record, "name", "estimand", "plugin", "summary", "description", "aliases", "reference"
     )
-    paragraphs = [" ".join(each.split()) for each in record.description.split("\n\n")]
     lines = {
         "name": [record.name],
         "estimand": [record.estimand],
-        "definition": list(dict.fromkeys([record.summary, *paragraphs])),
+        "definition": credits.paragraphs(record),
         "aliases": [", ".join(record.aliases)],
         "elsewhere": [", ".join(record.elsewhere)],
         **more,

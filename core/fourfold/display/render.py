@@ -18,11 +18,20 @@ from fourfold.data.result import flattened
 from fourfold.display import tables
 from fourfold.display.tables import Row
 
-FORMATS = ("table", "json", "csv", "markdown", "latex")
+FORMATS = ("table", "json", "csv", "markdown", "latex", "html")
 
 # Between quotes, a CSV cell may hold a tab or a line end.
 _CSV_CONTROLS = re.compile(rf"(?![\t\n\r]){tables.CONTROLS.pattern}")
 _NEEDS_QUOTES = re.compile('[,"\r\n]')
+
+
+@attrs.frozen
+class Mention:
+    """A method or a test that a report names. `kind` is "interval" or "test"."""
+
+    name: str
+    estimand: str
+    kind: str = "interval"
 
 
 @attrs.frozen
@@ -34,6 +43,9 @@ class Report:
     `caveats` below. With any other format the command line gives the caveats on standard error.
     `hints` are for the command line's plain table alone. With `titled`, the title also goes into
     Markdown and LaTeX tables.
+
+    The command line's HTML is a whole page (see page.py). It also defines the `mentions`, and draws
+    what is `plotted`: anything with a `plot()`, or a list of intervals.
     """
 
     rows: Callable[[], Iterable[Row]]
@@ -45,14 +57,20 @@ class Report:
     lead: Sequence[str] = ()
     titled: bool = False
     status: int = 0
+    mentions: Sequence[Mention] = ()
+    plotted: object = None
+
+    def for_people(self) -> Iterable[Row | str]:
+        return self.shown() if self.shown else map(flattened, self.rows())
 
 
 def lines(report: Report, style: str) -> Iterator[str]:
+    """HTML is a fragment here, as a notebook needs."""
     if style == "json":
         return _json(report.rows())
     if style == "csv":
         return _csv(map(flattened, report.rows()))
-    rows = report.shown() if report.shown else map(flattened, report.rows())
+    rows = report.for_people()
     below = [*report.notes, *report.caveats]
     if style == "html":
         return iter([_html([*report.lead, *report.title]) + tables.html(rows) + _html(below)])

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
+import attrs
+
 from fourfold.choosing.comparison import Comparison
 from fourfold.display import analyses, comparisons, evaluations, intervals, planning, render
-from fourfold.display.render import Report
+from fourfold.display.render import Mention, Report
 from fourfold.evaluation.results import Evaluation, Summary
 from fourfold.files.studies import Studies
 from fourfold.inference import Analysis, HypothesisResult, Interval
@@ -30,7 +32,23 @@ _REPORTS: dict[type, Callable[[Any], Report]] = {
 
 
 def report(result: object) -> Report:
-    return next(make for kind, make in _REPORTS.items() if isinstance(result, kind))(result)
+    made = next(make for kind, make in _REPORTS.items() if isinstance(result, kind))(result)
+    return attrs.evolve(
+        made,
+        mentions=[*made.mentions, *_mentions(result)],
+        plotted=result if hasattr(result, "plot") else made.plotted,
+    )
+
+
+def _mentions(result: object) -> list[Mention]:
+    if isinstance(result, Comparison):
+        names = [result.recommended, *result.equally_good, getattr(result, "nearest", None)]
+        return [Mention(name, result.estimand) for name in names if name]
+    if isinstance(result, Evaluation | Interval | WorstCase):
+        return [Mention(result.method, result.estimand)]
+    if isinstance(result, Detectable | Plan | Power):
+        return [Mention(result.test, result.estimand, result.kind)]
+    return []
 
 
 def text(result: object, style: str) -> str:
