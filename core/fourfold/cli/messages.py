@@ -8,6 +8,9 @@ from typing import Any
 from fourfold.data import checks
 from fourfold.display import tables
 
+# What the current command has said, which its HTML page repeats.
+_told: list[str] = []
+
 
 class Once(argparse.Action):
     """Store a flag's value, and warn if that replaces another."""
@@ -22,6 +25,15 @@ class Once(argparse.Action):
 
 def tell(*messages: str) -> None:
     """Say something on standard error, apart from the results."""
+    _told.extend(messages)
     for message in messages:
         with contextlib.suppress(OSError):
             print(f"fourfold: {tables.printable(message)}", file=sys.stderr)
+
+
+def told() -> list[str]:
+    return list(_told)
+
+
+def forget() -> None:
+    _told.clear()

@@ -16,16 +16,35 @@ from fourfold.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """This comes before a command's words are read, so its messages are counted from here."""
+    messages.forget()
     parser.add_argument("--format", choices=render.FORMATS, default="table", help="default: table")
 
 
 def write(report: Report, args: argparse.Namespace) -> None:
     """`args.words` is the command as it was typed."""
+    if args.format == "html":
+        _print(_page(report, args.words))
+        return
     if args.format != "table":
         messages.tell(*report.caveats)
     _print(
         render.lines(attrs.evolve(report, caveats=[*report.caveats, *report.hints]), args.format)
     )
+
+
+def _page(report: Report, words: list[str]) -> Iterator[str]:
+    # These are slow to import, and no other format needs them.
+    from fourfold.cli import plots
+    from fourfold.display import page
+
+    plot = None
+    if report.plotted is not None:
+        try:
+            plot = plots.svg(report.plotted)
+        except Exception as error:  # whatever stops the plot, the answer must not be lost
+            messages.tell(f"the page has no plot: {error}")
+    return page.lines(report, words, messages.told(), plot)
 
 
 def _print(lines: Iterator[str]) -> None:

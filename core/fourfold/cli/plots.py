@@ -1,15 +1,23 @@
-"""The --plot flag."""
+"""The --plot flag, and the plot of an HTML page."""
 
 import argparse
+import io
 import os
+import re
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import fourfold as ff
 from fourfold.errors import InputError
-from fourfold.plot import canvas
+from fourfold.plot import canvas, evaluations
 
 _TYPES = (".png", ".svg", ".pdf")
+
+# Text stays text, ids are the same in every run, and there is no date.
+_SVG_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "fourfold"}
+_NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,13 +40,7 @@ def plotter(path: Path | None) -> Callable[[Callable[[], Any]], None]:
     any work is done."""
     if path is None:
         return lambda draw: None
-    # A notebook's shell names a backend that may not be installed here, and a file needs none.
-    named = os.environ.pop("MPLBACKEND", None)
-    try:
-        pyplot = canvas.pyplot()
-    finally:
-        os.environ.update({} if named is None else {"MPLBACKEND": named})
-    pyplot.switch_backend("agg")
+    pyplot = _pyplot()
 
     def save(draw: Callable[[], Any]) -> None:
         try:
@@ -50,3 +52,39 @@ def plotter(path: Path | None) -> Callable[[Callable[[], Any]], None]:
             pyplot.close()
 
     return save
+
+
+def svg(plotted: object) -> str:
+    """A report's plot as an element of a page. It does not depend on the user's matplotlibrc."""
+    pyplot, file = _pyplot(), io.StringIO()
+    with pyplot.style.context(["default", _SVG_STYLE]), warnings.catch_warnings():
+        # The browser draws the letters, with its own fonts.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        try:
+            _draw(plotted)
+            pyplot.savefig(file, format="svg", dpi=130, metadata=_NO_METADATA)
+        finally:
+            pyplot.close()
+    # Within HTML, an SVG needs no prologue and no namespaces.
+    attributes, _, content = file.getvalue().partition("<svg")[2].partition(">")
+    return "<svg" + re.sub(r' xmlns\S*"', "", attributes) + ">" + content.rstrip()
+
+
+def _draw(plotted: Any) -> None:
+    if isinstance(plotted, list):
+        ff.plot.forest(plotted)
+    elif isinstance(plotted, ff.Evaluation) and evaluations.is_scattered(plotted):
+        ff.plot.panels(plotted)
+    else:
+        plotted.plot()
+
+
+def _pyplot() -> Any:
+    # A notebook's shell names a backend that may not be installed here, and a file needs none.
+    named = os.environ.pop("MPLBACKEND", None)
+    try:
+        pyplot = canvas.pyplot()
+    finally:
+        os.environ.update({} if named is None else {"MPLBACKEND": named})
+    pyplot.switch_backend("agg")
+    return pyplot
