@@ -28,7 +28,7 @@ def _numeral(decimal: str) -> re.Pattern[str]:
 _NUMERALS = {decimal: _numeral(decimal) for decimal in _OTHER_MARK}
 
 
-def _readings(text: str) -> dict[str, Decimal]:
+def readings(text: str) -> dict[str, Decimal]:
     """The text's value under each decimal mark that it makes sense with."""
     if isinstance(text, Numeral):
         return {".": Decimal(text)} if "inf" not in text else {}
@@ -54,7 +54,7 @@ def decimal_mark(texts: Iterable[str], amounts: Iterable[str], delimiter: str | 
     )
     shown, comma_grouped = set(), False
     for text in texts:
-        whole = [mark for mark, value in _readings(text).items() if value == int(value)]
+        whole = [mark for mark, value in readings(text).items() if value == int(value)]
         if len(whole) == 1 and not (
             delimiter == "," and re.fullmatch(r"\d+\.\d{3}", text) and whole == [","]
         ):
@@ -62,10 +62,10 @@ def decimal_mark(texts: Iterable[str], amounts: Iterable[str], delimiter: str | 
         comma_grouped |= delimiter == "," and len(whole) == 2 and "," in text
     unsettled = set()
     for text in amounts:
-        readings = _readings(text)
-        if len(readings) == 1:
-            shown.update(readings)
-        elif len(set(readings.values())) > 1:
+        found = readings(text)
+        if len(found) == 1:
+            shown.update(found)
+        elif len(set(found.values())) > 1:
             unsettled.add(text)
         comma_grouped |= delimiter == ","
     if not shown and comma_grouped:  # where commas part the cells, they are not decimal marks
@@ -86,10 +86,10 @@ def as_number(text: str, decimal: str | None, delimiter: str | None, *, whole: b
         return float(text)
     if text.casefold() in _NO_COUNT:
         return math.nan
-    readings = _readings(text)
-    if not readings:
+    found = readings(text)
+    if not found:
         raise ValueError("is not a number")
-    values = {readings[decimal]} if decimal in readings else set(readings.values())
+    values = {found[decimal]} if decimal in found else set(found.values())
     if len(values) > 1:
         fitting = {value for value in values if value == int(value) or not whole}
         if len(fitting) > 1 or (delimiter == "," and "." in text):
