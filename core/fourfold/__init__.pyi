@@ -33,6 +33,7 @@ from .evaluation.evaluate import evaluate as evaluate
 from .evaluation.results import Bin as Bin
 from .evaluation.results import Evaluation as Evaluation
 from .evaluation.results import Summary as Summary
+from .files.limits import read_limits as read_limits
 from .files.reader import read_tables as read_tables
 from .files.studies import Studies as Studies
 from .files.subjects import read_subjects as read_subjects
