@@ -11,8 +11,10 @@ from fourfold.choosing import calibration
 from fourfold.data import naming
 from fourfold.definitions import Estimand, HypothesisTest, Method, derived
 from fourfold.errors import InputError, PluginError
+from fourfold.files import recorded
 from fourfold.testing.hypothesis_checks import HypothesisTrial
 from fourfold.testing.method_checks import MethodTrial
+from fourfold.testing.recorded_checks import RecordedTrial
 from fourfold.testing.trial import Trial
 
 _SIZES, _SIZES_IF_SLOW = (1, 2, 3, 7, 12), (1, 2, 3, 6)
@@ -62,7 +64,8 @@ def check_method(
         As for `interval`. A `Method` knows its estimand.
     sizes
         Values of `n`, tried under the schemes of the first plugin that has any for the estimand.
-        The default is 1, 2, 3, 7 and 12; for a slow method, 1, 2, 3 and 6.
+        The default is 1, 2, 3, 7 and 12; for a slow method, 1, 2, 3 and 6. A method from
+        `read_limits` is tried on its file's outcomes instead.
 
     Examples
     --------
@@ -137,6 +140,9 @@ def _trial(
         test = registry.get_procedure(HypothesisTest, subject, target)
         return HypothesisTrial(target, sizes_for(slow=bool(test.rejects)), None, test)
     method = registry.get_method(subject, target)
+    if read := recorded.behind(method):
+        assert isinstance(read.function, recorded.RecordedLimits)
+        return RecordedTrial(registry.get_estimand(read.estimand), (), None, read, read.function)
     trial = MethodTrial(target, sizes_for(method.slow), calibration.own_design(method), method)
     for name in trial.departures:
         if name not in trial.checks():

@@ -42,12 +42,21 @@ class MethodTrial(Trial[dict[float, Floats]]):
     def departures(self) -> Mapping[str, str]:
         return self.method.departures
 
+    @property
+    def levels(self) -> tuple[float, ...]:
+        return _LEVELS
+
+    @property
+    def usual(self) -> float:
+        """The level of the checks that need only one."""
+        return _USUAL
+
     def run(self, outcomes: Any, level: float, on_warning: OnWarning = "ignore") -> Floats:
         with watching(on_warning):
             return calling.call_or_blame(self.method, outcomes, 1 - level, self.estimand.range)
 
     def compute(self, on_warning: OnWarning) -> dict[float, Floats]:
-        return {level: self.run(self.outcomes, level, on_warning) for level in _LEVELS}
+        return {level: self.run(self.outcomes, level, on_warning) for level in self.levels}
 
     def checks(self) -> dict[str, Check]:
         return super().checks() | {
@@ -67,6 +76,13 @@ class MethodTrial(Trial[dict[float, Floats]]):
         if check == "symmetry" and isinstance(self.method, CalibratedMethod):
             return "it takes data from one design only"
         return super().reason_to_skip(check)
+
+    def mirrored(self) -> Floats:
+        """For each outcome, the mirror image of the limits that it gets when swapped."""
+        assert self.estimand.mirror
+        swapped = self.run(batches.flatten(self.outcomes.swapped()), self.usual)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return self.estimand.mirror(swapped[::-1] + 0.0)
 
     def differ(self, first: Floats, second: Floats) -> Bools:
         absolute = _TOLERANCE * (self.estimand.scale == "linear")
@@ -88,37 +104,39 @@ def _pair(limits: Floats, i: int) -> str:
 
 def _range(trial: MethodTrial) -> str | None:
     low, high = trial.estimand.range
-    lower, upper = np.stack([trial.answers[level] for level in _LEVELS], axis=1)
+    lower, upper = np.stack([trial.answers[level] for level in trial.levels], axis=1)
     bad = ~((low <= lower) & (lower <= upper) & (upper <= high) | np.isnan(lower) & np.isnan(upper))
-    level = _LEVELS[int(np.argmax(bad[:, np.argmax(bad.any(axis=0))]))]
+    level = trial.levels[int(np.argmax(bad[:, np.argmax(bad.any(axis=0))]))]
     return trial.first_fault(
         bad.any(axis=0), level, lambda _: f"which is not an interval within [{low:g}, {high:g}]"
     )
 
 
 def _repeatable(trial: MethodTrial) -> str | None:
-    limits, again = trial.answers[_USUAL], trial.run(trial.outcomes, _USUAL)
+    limits, again = trial.answers[trial.usual], trial.run(trial.outcomes, trial.usual)
     changed = ((limits != again) & ~(np.isnan(limits) & np.isnan(again))).any(axis=0)
-    if fault := trial.first_fault(changed, _USUAL, lambda i: f"and then {_pair(again, i)}"):
+    if fault := trial.first_fault(changed, trial.usual, lambda i: f"and then {_pair(again, i)}"):
         return fault
     # Singly: the smallest outcomes, and an even spread of the rest.
     count, tries = limits.shape[1], 6 if trial.method.slow else 20
     for i in np.union1d(np.arange(min(tries, count)), np.linspace(0, count - 1, tries).astype(int)):
-        again[:, i : i + 1] = trial.run(batches.take(trial.outcomes, [i]), _USUAL)
+        again[:, i : i + 1] = trial.run(batches.take(trial.outcomes, [i]), trial.usual)
     changed = trial.differ(limits, again).any(axis=0)
-    return trial.first_fault(changed, _USUAL, lambda i: f"in a batch, but {_pair(again, i)} alone")
+    return trial.first_fault(
+        changed, trial.usual, lambda i: f"in a batch, but {_pair(again, i)} alone"
+    )
 
 
 def _nesting(trial: MethodTrial) -> str | None:
-    limits = np.stack([trial.answers[level] for level in _LEVELS])
+    limits = np.stack([trial.answers[level] for level in trial.levels])
     inner, outer = limits[:-1], limits[1:]
     inward = np.stack([outer[:, 0] > inner[:, 0], outer[:, 1] < inner[:, 1]], axis=1)
     bad = np.logical_or.reduce(inward & trial.differ(inner, outer), axis=1)
     step = int(np.argmax(bad[:, np.argmax(bad.any(axis=0))]))
     return trial.first_fault(
         bad.any(axis=0),
-        _LEVELS[step],
-        lambda i: f"which is not inside {_pair(outer[step], i)} at level {_LEVELS[step + 1]}",
+        trial.levels[step],
+        lambda i: f"which is not inside {_pair(outer[step], i)} at level {trial.levels[step + 1]}",
     )
 
 
@@ -130,7 +148,7 @@ def _needs(trial: MethodTrial) -> str | None:
             bad, level, lambda i: f"but {batches.describe(trial.needed, i)} gives {_pair(again, i)}"
         )
 
-    return next(filter(None, map(at, _LEVELS)), None)
+    return next(filter(None, map(at, trial.levels)), None)
 
 
 def _monotone(trial: MethodTrial) -> str | None:
@@ -149,18 +167,15 @@ def _monotone(trial: MethodTrial) -> str | None:
 
 
 def _symmetry(trial: MethodTrial) -> str | None:
-    assert trial.estimand.mirror
-    swapped = trial.run(batches.flatten(trial.outcomes.swapped()), _USUAL)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        mirrored = trial.estimand.mirror(swapped[::-1] + 0.0)
-    bad = trial.differ(trial.answers[_USUAL], mirrored).any(axis=0)
+    mirrored = trial.mirrored()
+    bad = trial.differ(trial.answers[trial.usual], mirrored).any(axis=0)
     return trial.first_fault(
-        bad, _USUAL, lambda i: f"but swapped it mirrors to {_pair(mirrored, i)}"
+        bad, trial.usual, lambda i: f"but swapped it mirrors to {_pair(mirrored, i)}"
     )
 
 
 def _exact(trial: MethodTrial) -> str | None:
-    for level in (_USUAL, _LEVELS[0]):
+    for level in (trial.usual, trial.levels[0]):
         for design in trial.designs:
             least, at = _least_coverage(Intervals(trial.method, design, level), design)
             if least < level - _TOLERANCE:
