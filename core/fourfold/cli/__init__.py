@@ -4,6 +4,7 @@ A module's docstring is its help: a line on what it does, and then examples.
 """
 
 import argparse
+import contextlib
 import importlib
 import io
 import re
@@ -33,6 +34,8 @@ _COMMANDS = {
     "detectable": "detectable",
     "sample-size": "sample_size",
     "check": "check",
+    "outcomes": "outcomes",
+    "identify": "identify",
 }
 
 _SPELLINGS = {"analyze": "analyse"}
@@ -107,6 +110,19 @@ def _run(argv: list[str]) -> int:
         parser.print_help()
         return 0
     args.words = argv
+    with _methods_from_files(args):
+        return _answer(args)
+
+
+def _methods_from_files(args: argparse.Namespace) -> contextlib.AbstractContextManager[None]:
+    if not getattr(args, "limits", None) and getattr(args, "limits_level", None) is None:
+        return contextlib.nullcontext()
+    from fourfold.cli import limits
+
+    return limits.registered(args)
+
+
+def _answer(args: argparse.Namespace) -> int:
     report = _module(args.command).run(args)
     output.write(report, args)
     return report.status

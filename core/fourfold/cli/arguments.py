@@ -84,9 +84,14 @@ def add_scheme(parser: argparse.ArgumentParser, at: str = _AT) -> None:
     )
 
 
-def add_design(parser: argparse.ArgumentParser, *, several: bool = False, at: str = _AT) -> None:
-    add_scheme(parser, at)
-    repeat = "; repeat --n to compare several designs" if several else ""
+def add_design(parser: argparse.ArgumentParser, *, several: bool = False) -> None:
+    add_scheme(parser)
+    add_size(parser, several=several)
+    add_limits(parser)
+
+
+def add_size(parser: argparse.ArgumentParser, *, several: bool = False) -> None:
+    repeat = "; repeat --n for several designs" if several else ""
     parser.add_argument(
         "--n",
         type=size,
@@ -94,6 +99,22 @@ def add_design(parser: argparse.ArgumentParser, *, several: bool = False, at: st
         default=None if several else DEFAULT_N,
         help=f"the sample size (default: {DEFAULT_N}); 50,40 is two unequal groups, and 5,5/4,6 "
         f"two strata of two groups{repeat}",
+    )
+
+
+def add_limits(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--limits",
+        type=assignment,
+        action="append",
+        metavar="NAME=FILE",
+        help="take a file of limits from other software as the method NAME; may be repeated",
+    )
+    parser.add_argument(
+        "--limits-level",
+        type=number,
+        metavar="LEVEL",
+        help="the level of those limits; default: the file's column level, or else 0.95",
     )
 
 

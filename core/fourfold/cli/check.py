@@ -4,6 +4,7 @@ examples:
   fourfold check gart RD
   fourfold check r2-wald OR
   fourfold check fisher OR --kind test
+  fourfold check theirs RD --limits theirs=limits.csv
 """
 
 import argparse
@@ -23,6 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--kind", choices=("method", "test"), help="default: a method, if there is one"
     )
+    arguments.add_limits(parser)
 
 
 def run(args: argparse.Namespace) -> Report:

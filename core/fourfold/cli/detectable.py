@@ -15,7 +15,8 @@ from fourfold.display.render import Report
 
 def configure(parser: argparse.ArgumentParser) -> None:
     arguments.add_test(parser)
-    arguments.add_design(parser, at="a value for every parameter but the one to solve for")
+    arguments.add_scheme(parser, at="a value for every parameter but the one to solve for")
+    arguments.add_size(parser)
     arguments.add_hypothesis(parser)
     parser.add_argument("--power", type=arguments.number, required=True, help="the power wanted")
     parser.add_argument("--alpha", type=arguments.number, default=0.05, help="default: 0.05")
