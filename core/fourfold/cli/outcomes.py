@@ -15,15 +15,17 @@ import numpy as np
 from fourfold import registry
 from fourfold.choosing import needed
 from fourfold.cli import arguments
-from fourfold.data import batches
+from fourfold.data import batches, checks
 from fourfold.display import words
 from fourfold.display.render import Report
 from fourfold.errors import InputError
 from fourfold.evaluation.design import DEFAULT_N, Design
-from fourfold.files import limits, sheet
+from fourfold.files import limits, sheet, source
 
 _AT = "of a large or endless design, write only the outcomes that these values or ranges need"
 _ROWS_AT_ONCE = 2**14
+# About the length of a row whose limits have 15 digits.
+_BYTES_TO_A_ROW = 55
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -47,6 +49,11 @@ def run(args: argparse.Namespace) -> Report:
     if len(designs) > 1:  # they may share outcomes
         _, first = np.unique(batches.as_rows(found), axis=0, return_index=True)
         found = batches.take(found, np.sort(first))
+    if batches.size(found) * _BYTES_TO_A_ROW > source.MAX_BYTES:
+        checks.warn(
+            f"with its limits this may be over the {source.MAX_BYTES // 2**20} MiB that a file may "
+            "have; give a region with --at, or pass read_limits a data frame"
+        )
     design = words.design(scheme.name, *(each.n for each in designs))
     return Report(
         lambda: _rows(found),

@@ -1,5 +1,6 @@
 """Columns of real numbers as programs write them, and the digits to which they were rounded."""
 
+import contextlib
 import math
 from collections.abc import Sequence
 from decimal import Decimal
@@ -42,6 +43,9 @@ def decimal_mark(sheet: Sheet, places: Sequence[int]) -> str:
 def numbers(sheet: Sheet, place: int, mark: str) -> Floats:
     """A column's numbers, which may be negative or infinite; NaN where one is missing."""
     texts = sheet.column(place)
+    if mark == ".":
+        with contextlib.suppress(ValueError):  # most columns need no more than this
+            return np.fromiter(map(float, texts), float, len(texts))
     values = np.empty(len(texts))
     for row, text in enumerate(texts):
         try:

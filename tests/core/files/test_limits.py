@@ -1,5 +1,6 @@
 """Limits from other software: reading them, using them as a method, and identifying them."""
 
+import collections
 import io
 import pickle
 import re
@@ -109,6 +110,25 @@ def test_a_doubtful_row_gets_a_warning(row, words):
 def test_an_outcome_whose_counts_occur_only_apart_is_absent():
     with pytest.raises(ff.InputError, match=r"no row for Count\(x=0, n=2\).*fourfold outcomes"):
         read(HEAD + "0,1,0,1\n1,2,0,1")(ff.Count(0, 2), 0.05)
+
+
+def test_a_third_party_type_may_hold_any_numbers():
+    kind = collections.namedtuple("Shift", "d")
+    shift = ff.Estimand("shift", data=kind, range=(-9, 9), truth=lambda m: m, estimate=np.mean)
+    theirs = read("d,lower,upper\n0.5,0,1\n-1.5,-2,-1", shift)
+    np.testing.assert_array_equal(theirs(kind(np.array([-1.5, 0.5])), 0.05), [[-2, 0], [-1, 1]])
+
+
+def test_an_estimand_of_mapped_data_takes_the_limits_of_its_base(cli, register):
+    def first_group(table):
+        return ff.Count(table.x1, table.n1)
+
+    risk = ff.Estimand.derived("first", "proportion", data=ff.Table, to_base=first_group)
+    register(estimands=[risk])
+    assert cli("outcomes first --n 1 --format csv").out.split() == ["x,n", "0,1", "1,1"]
+    (row,) = cli("evaluate r first --at p=0.01 --limits r=binom.csv --format json").json()
+    assert row["min_coverage"] == pytest.approx(stats.binom.cdf(1, 20, 0.01))
+    assert "passes" in cli("check r first --limits r=binom.csv").out
 
 
 def test_a_level_column_counts():
