@@ -40,6 +40,9 @@ from fourfold_builtin.numerics.sharing import by_symmetry
 
 # A search's first stride, as a share of the standard error of t.
 STEP = 0.25
+# The corrected test has one root if every cell holds this many, plus 2z²; see `Test.lower`. A
+# larger value would cost only time.
+_AMPLE_CELL = 8
 
 
 @attrs.frozen
@@ -78,11 +81,17 @@ class Test:
         total: Floats,
         *args: np.ndarray,
         where: Bools | bool = True,
+        least_cell: Floats | float = 0,
     ) -> Floats:
         """The least t at which ``score(t, *args)`` is accepted; −∞ outside `where`.
 
         The plain statistic falls as t grows, so its margin has one root. The corrected one need
         not fall, so `scan` looks for its least root, starting from the plain limit.
+
+        A table needs no scan if its `least_cell` is ample. Measured in counts, the correction is
+        never much over (z² + 1)/6. Near the estimate it changes by about that much as S changes by
+        a whole cell, which is too slow to turn the statistic round. Further out, S is a large part
+        of a cell, and the correction cannot bring the statistic back to z.
         """
 
         def margin(t: Floats, total: Floats, *args: np.ndarray) -> Floats:
@@ -92,12 +101,18 @@ class Test:
 
         if not self.skewed:
             return ff.find_roots(margin, start, step, total, *args, where=where)
+        ample = np.asarray(least_cell >= _AMPLE_CELL + 2 * self.z**2)
+        only_root = ff.find_roots(margin, start, step, total, *args, where=where & ample)
+        scanned = where & ~ample
+        if not scanned.any():
+            return only_root
         uncorrected = attrs.evolve(self, skewed=False)
-        plain = uncorrected.lower(score, start, step, total, *args, where=where)
+        plain = uncorrected.lower(score, start, step, total, *args, where=scanned)
         start = np.where(np.isfinite(plain), plain, start)
-        return scan.least_accepted(
-            margin, lambda t: score(t, *args), start, step, (total, *args), where
+        least_root = scan.least_accepted(
+            margin, lambda t: score(t, *args), start, step, (total, *args), scanned
         )
+        return np.where(ample, only_root, least_root)
 
 
 @quiet
@@ -159,7 +174,8 @@ def _difference_lower(table: ff.Table, test: Test) -> Floats:
     rough_variance = sum((x + 0.5) * (y + 0.5) / (x + y + 1) ** 3 for x, y in [(a, b), (c, d)])
     start = -np.arcsinh(np.where(base > 0, test.z**2, test.z / np.sqrt(rough_variance)))
     live = ~has_empty_group(table) & (a + d > 0)  # with a = d = 0, the estimate itself is −1
-    t = test.lower(score, start, STEP, table.n1 + table.n2, base, *cells, where=live)
+    total, least = table.n1 + table.n2, np.min(cells, axis=0)
+    t = test.lower(score, start, STEP, total, base, *cells, where=live, least_cell=least)
     delta, _ = restricted.tilted_difference(base, -np.sinh(t), cells)
     return np.where(np.isinf(t), np.sign(t), delta)
 
@@ -194,7 +210,8 @@ def _log_lower(
         return score(np.exp(t), cells)
 
     live = live & ~has_empty_group(table)
-    return test.lower(at, start, step, table.n1 + table.n2, *table.cells, where=live)
+    total, least = table.n1 + table.n2, np.min(table.cells, axis=0)
+    return test.lower(at, start, step, total, *table.cells, where=live, least_cell=least)
 
 
 @quiet
