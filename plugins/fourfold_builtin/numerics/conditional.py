@@ -24,6 +24,10 @@ from fourfold_builtin.numerics.arrays import Floats, Limits, from_log, normal_qu
 from fourfold_builtin.numerics.family import ROUNDING_DEPTH, Family
 from fourfold_builtin.numerics.sharing import by_symmetry, once_each
 
+# A `Family` works through its terms in blocks, so a batch may be large, which spreads the fixed
+# cost of each round of a root search. This affects only the time and the memory.
+_TERMS_AT_ONCE = 2**18
+
 
 def logit_limits(count: ff.Count, alpha: float, rule: rules.LimitRule) -> Limits:
     """A rule's limits for the logit of a risk."""
@@ -100,12 +104,12 @@ def _solved(
     """
     centre = np.log(rising + 0.5).sum(axis=0) - np.log(falling + 0.5).sum(axis=0)
     deviation = family.deviation(rising, falling)
-    down, up = _counts_that_matter(deviation, alpha)
+    down, up = _counts_that_matter(rising, falling, alpha)
     below, above = np.minimum(rising.min(axis=0), down), np.minimum(falling.min(axis=0), up)
     family.require_few_terms(below + above)
 
     t = np.full(len(centre), -np.inf)
-    for rows in family.batches(np.flatnonzero(below > 0), below + above):
+    for rows in family.batches(np.flatnonzero(below > 0), below + above, _TERMS_AT_ONCE):
         j = np.arange(-below[rows].max(), above[rows].max() + 1)
         log_weights = family.log_weights(rising[:, rows], falling[:, rows], centre[rows], j)
         t[rows] = centre[rows] + solve(Family(j, log_weights, 1 / deviation[rows]))
@@ -114,16 +118,28 @@ def _solved(
     return np.where(np.abs(t) < 2 * rules.OUTWARD, 0, t)
 
 
-def _counts_that_matter(deviation: Floats, alpha: float) -> tuple[Floats, Floats]:
+def _counts_that_matter(rising: Floats, falling: Floats, alpha: float) -> tuple[Floats, Floats]:
     """How many counts below and above the observed one can affect a lower limit.
 
     At the limit the observed count has a tail of about alpha/2, which bounds how far below it the
     mean lies. Below the mean, counts matter until they are lost in the rounding of alpha/2. Above
     the observed count, they matter until they are lost in the rounding of its own term.
+
+    Bernstein's inequality gives a first reach on each side, which is then shortened. Within it no
+    cell grows by more than the reach, so ln w bends at least as fast as with the growing cells
+    made that much larger. The terms therefore fall at least as fast as those of a normal curve
+    with the deviation of such cells, which loses a depth D within √(2D) deviations of its peak.
     """
-    depth = np.log(2 / alpha)
+    depth, deviation = np.log(2 / alpha), family.deviation(rising, falling)
     # The deviation is that at the observed count. With small counts it may be greater at the
     # limit, so the term of the reach that serves small counts is tripled, from ⅔ of the depth.
     to_the_mean = np.sqrt(2 * depth) * deviation + 2 * depth
     down = to_the_mean + family.tail_reach(depth + ROUNDING_DEPTH, deviation)
-    return np.ceil(down), np.ceil(family.tail_reach(ROUNDING_DEPTH, deviation))
+    up = family.tail_reach(ROUNDING_DEPTH, deviation)
+
+    deviations_down = np.sqrt(2 * depth) + np.sqrt(2 * (depth + ROUNDING_DEPTH))
+    deviations_up = np.sqrt(2 * ROUNDING_DEPTH)
+    # The peak may lie a count away from the mean, hence the 1.
+    down = np.minimum(down, 1 + deviations_down * family.deviation(rising, falling + down))
+    up = np.minimum(up, 1 + deviations_up * family.deviation(rising + up, falling))
+    return np.ceil(down), np.ceil(up)

@@ -80,8 +80,7 @@ def blaker(family: Family, alpha: float) -> Floats:
     That shape is taken as given. The tests check the limits against the definition.
     """
     start, everyone = central(family, alpha), family.rows
-    running = np.cumsum(family.weights(start, everyone), axis=1)
-    count = np.sum(running <= running[:, -1:] * (alpha / 2 * (1 + _EQUAL_TAILS)), axis=1)
+    count = family.columns_within(start, everyone, alpha / 2 * (1 + _EQUAL_TAILS))
 
     def room_for_one_more(s: Floats, rows: Indices) -> Floats:
         upper, lower, following = family.both_tails(s, rows, count[rows])
