@@ -29,6 +29,11 @@ from fourfold.definitions import regions
 from fourfold.definitions.regions import Points, Region
 from fourfold.evaluation.design import Design
 
+# A parameter with no bound is searched within the first factor of the values asked for, or within
+# the second if the null is not there. They can change the type I error that is found.
+NEARBY, FAR = 4, 2**20
+# A mesh over more parameters than this is too large.
+MOST_PARAMETERS = 5
 # The points of the first mesh. A scheme with no structure is slow to sum, so it gets a quarter.
 _MESH = 500
 # A coarser mesh is for a large study. Its counts are still small at these angles, and peaks lie
@@ -201,6 +206,19 @@ class NullSurface:
         """A row for each parameter."""
         places = [np.interp(each, self.region[name], [0, 1]) for name, each in points.at.items()]
         return np.arcsin(np.sqrt(places)) * 2 / np.pi
+
+
+def bounded(design: Design, near: Region, factor: float) -> Region:
+    """Each parameter's range; or, if that is unbounded, the values within a factor of `near`."""
+    region = dict(design.scheme.parameters)
+    unbounded = [name for name, ends in region.items() if not np.isfinite(ends).all()]
+    for name in unbounded:
+        # A rate of 0 has no scale of its own, so it takes another's.
+        scale = np.abs(near[name]).max() or np.abs([near[each] for each in unbounded]).max() or 1
+        values = np.array(near[name] if any(near[name]) else (0, scale))
+        values = np.clip([values / factor, values * factor], *region[name])
+        region[name] = float(values.min()), float(values.max())
+    return region
 
 
 def joined(parts: Iterable[Points]) -> Points:

@@ -22,6 +22,7 @@ from fourfold.definitions import Estimand, Scheme, regions
 from fourfold.definitions.regions import Points
 from fourfold.evaluation.design import DEFAULT_N, Design
 from fourfold.inference.hypotheses import Alternative, Decision, Null, TestLike
+from fourfold.planning import null_search
 from fourfold.planning.null_search import NullSurface, joined
 from fourfold.planning.rejections import Rejections
 from fourfold.summation import simulation
@@ -32,15 +33,12 @@ if TYPE_CHECKING:
 
 # The type I error is sought over the whole null if that needs no more outcomes than this.
 MAX_NULL_OUTCOMES = 10_000_000
-# A parameter with no bound is searched within the first factor of the values asked for, or within
-# the second if the null is not there. They can change the type I error that is found.
-_NEARBY, _FAR = 4, 2**20
 # In a study so large that a point alone needs this many outcomes, power hardly varies along the
 # null, and the search takes a mesh of only so many points.
 _LARGE_STUDY, _COARSE_MESH = 250_000, 32
-# A mesh over more parameters than this is too large. The null is then tried only beside the points
-# asked for, as it is in a simulation, and beside at most so many of them.
-_MOST_PARAMETERS, _MOST_BESIDE = 5, 8
+# In a simulation, or with too many parameters for a mesh, the null is tried only beside the points
+# asked for, and beside at most so many of them.
+_MOST_BESIDE = 8
 # A sum leaves out no more than this share of alpha, so that a tiny chance keeps its digits.
 _TAIL_OF_ALPHA = 1e-10
 
@@ -223,11 +221,14 @@ def _null_surface(
 ) -> tuple[NullSurface | None, Points]:
     """Where the estimand equals the null, and its first points: all over, or else near those asked
     for. There are no points if even those need too many outcomes."""
-    if len(design.scheme.parameters) > _MOST_PARAMETERS:
+    if len(design.scheme.parameters) > null_search.MOST_PARAMETERS:
         return None, _null_beside(design, decision, asked)
     nulls = [null for null, _ in decision.parts]
     near = regions.extent(asked.at)
-    whole, far = _bounded(design, near, _NEARBY), _bounded(design, near, _FAR)
+    whole, far = (
+        null_search.bounded(design, near, null_search.NEARBY),
+        null_search.bounded(design, near, null_search.FAR),
+    )
     # The meshes lie over `region`, and the parameter that is solved for may run over `reach`.
     for region, reach in (whole, whole), (near, whole), (near, far):
         surface = NullSurface(design, nulls, region, reach)
@@ -243,22 +244,9 @@ def _null_surface(
 
 def _null_beside(design: Design, decision: Decision, asked: Points) -> Points:
     """Some of the points asked for, each moved to the null."""
-    far = _bounded(design, regions.extent(asked.at), _FAR)
+    far = null_search.bounded(design, regions.extent(asked.at), null_search.FAR)
     some = asked.take(slice(None, None, math.ceil(len(asked) / _MOST_BESIDE)))
     return NullSurface(design, [null for null, _ in decision.parts], far, far).beside(some)
-
-
-def _bounded(design: Design, near: regions.Region, factor: float) -> regions.Region:
-    """Each parameter's range; or, if that is unbounded, the values within a factor of `near`."""
-    region = dict(design.scheme.parameters)
-    unbounded = [name for name, ends in region.items() if not np.isfinite(ends).all()]
-    for name in unbounded:
-        # A rate of 0 has no scale of its own, so it takes another's.
-        scale = np.abs(near[name]).max() or np.abs([near[each] for each in unbounded]).max() or 1
-        values = np.array(near[name] if any(near[name]) else (0, scale))
-        values = np.clip([values / factor, values * factor], *region[name])
-        region[name] = float(values.min()), float(values.max())
-    return region
 
 
 def _greatest(points: Points, chances: Floats) -> tuple[float, dict[str, float]]:
