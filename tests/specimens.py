@@ -49,3 +49,13 @@ def cluster(workers, folder):
         dashboard_address=None,
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
     )
+
+
+def band(width):
+    """A method that covers every p under `width`, and none above. Its estimate stays inside."""
+    return ff.Method(
+        f"to-{width}",
+        "proportion",
+        lambda count, alpha: (0, width + 0 * count.x),
+        estimate=lambda count: np.minimum(count.x / count.n, width),
+    )

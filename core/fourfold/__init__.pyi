@@ -5,9 +5,9 @@ from . import points as points
 from . import testing as testing
 from .choosing.calibration import CalibratedMethod as CalibratedMethod
 from .choosing.calibration import calibrate as calibrate
-from .choosing.comparison import Comparison as Comparison
-from .choosing.comparison import ComparisonRow as ComparisonRow
 from .choosing.comparison import compare as compare
+from .choosing.results import Comparison as Comparison
+from .choosing.results import ComparisonRow as ComparisonRow
 from .data import Count as Count
 from .data import Data as Data
 from .data import Form as Form

@@ -108,13 +108,11 @@ def _observed(pairs: Pairs) -> Floats:
 
 
 def _near(pairs: Pairs) -> dict[str, Any]:
-    """Risks that lie far apart allow little correlation, so then it is named, as 0."""
     both, first, second, _ = pairs.cells
-    p1, p2 = ranges.of_risk(both + first, pairs.n), ranges.of_risk(both + second, pairs.n)
-    least = np.min(_default_points()["phi"])
-    # The margin allows for the rounding of the ranges.
-    is_possible = _possible(*np.array([np.mean(p1), np.mean(p2), 1.2 * least]))
-    return {"p1": p1, "p2": p2} | ({} if is_possible else {"phi": 0})
+    return {
+        "p1": ranges.of_risk(both + first, pairs.n),
+        "p2": ranges.of_risk(both + second, pairs.n),
+    }
 
 
 # A point may also be just the chances of the two kinds of discordant pair.
@@ -155,13 +153,14 @@ def _adapt(names: frozenset[str]) -> ff.Scheme | None:
 _PAIRED = ff.Scheme(
     "paired",
     summary=(
-        f"n pairs, with risks p1 and p2 and the correlation phi (by default {USUAL_PHI}); or just "
-        "the chances first and second of the discordant pairs."
+        f"n pairs, with risks p1 and p2 and the correlation phi (by default {USUAL_PHI}, and in "
+        "a comparison 0 to 0.7); or just the chances first and second of the discordant pairs."
     ),
     data=Pairs,
     parameters={"p1": UNIT, "p2": UNIT, "phi": (-1.0, 1.0)},
     size=_size,
     default_points=_default_points,
+    plausible={"phi": (0.0, 0.7)},
     structure=_structure,
     possible=_possible,
     other_form=_from_cells,

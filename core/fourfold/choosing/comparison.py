@@ -3,114 +3,37 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
-import numpy as np
 
 from fourfold import registry
-from fourfold.choosing import recommendation, workers
-from fourfold.choosing.recommendation import Candidate
-from fourfold.data import checks, result
-from fourfold.data.checks import Alternative, Floats
-from fourfold.data.result import Result
+from fourfold.choosing import recommendation, requirements, rows, workers
+from fourfold.choosing.requirements import Candidate, Requirements
+from fourfold.choosing.results import Comparison, ComparisonRow
+from fourfold.data import checks
+from fourfold.data.checks import Alternative
 from fourfold.definitions import Estimand, Method, Scheme, calling, regions
 from fourfold.definitions.regions import Points, Region
 from fourfold.errors import FourfoldError, InputError
-from fourfold.evaluation import forecast, results
+from fourfold.evaluation import forecast
 from fourfold.evaluation.design import DEFAULT_N, Design
-from fourfold.evaluation.evaluate import evaluation
-from fourfold.evaluation.intervals import Intervals, widths
-from fourfold.evaluation.results import Summary
+from fourfold.evaluation.intervals import Intervals
+from fourfold.inference import inputs
 from fourfold.summation import simulation
 from fourfold.summation.simulation import Simulation
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from matplotlib.axes import Axes
-
 # The most limits, over all methods, that are held from the ranking for the proofs.
 _MAX_HELD = 30_000_000
-
-
-@attrs.frozen(eq=False, kw_only=True)
-class ComparisonRow(Summary):
-    """The `Summary` of one `method` at one size `n`, and whether it `reaches_floor`.
-
-    Examples
-    --------
-    >>> row = ff.compare("proportion", "binomial", methods=["wald"]).rows[0]
-    >>> row.method, row.n, row.reaches_floor
-    ('wald', 20, False)
-    """
-
-    method: str
-    n: Any
-    reaches_floor: bool
-
-
-@attrs.frozen(eq=False, repr=False, kw_only=True)
-class Comparison(Result):
-    """What `compare` returns. Print it for the ranking and its rule.
-
-    Attributes
-    ----------
-    rows
-        One per method and size: size by size, and best first within each.
-    recommended
-        The method that the rule of `compare` picks, or None.
-    proved
-        Whether its coverage is proved to meet the floor on all of the region `within`.
-    equally_good
-        The other methods that pass the rule, and are as narrow to 1%.
-    passed_over
-        Why each narrower method was not recommended.
-    left_out
-        The methods that were not run, being slow or two-sided only.
-    failed
-        The error message of each method that failed.
-    simulated, seed
-        The number of draws at each point, and their seed; None for exact sums.
-
-    Examples
-    --------
-    >>> result = ff.compare("RD", "binomial", n=10, methods=["wald", "wald-cc"])
-    >>> result.recommended is None, [row.method for row in result.rows]
-    (True, ['wald-cc', 'wald'])
-    """
-
-    estimand: str
-    scheme: str
-    level: float
-    floor: float
-    scale: str
-    at: Mapping[str, Floats]
-    sizes: list[Any]
-    rows: list[ComparisonRow]
-    recommended: str | None
-    left_out: list[str]
-    failed: dict[str, str]
-    proved: bool = False
-    equally_good: list[str] = attrs.Factory(list)
-    passed_over: dict[str, str] = attrs.Factory(dict)
-    alternative: str = "two-sided"
-    within: dict[str, tuple[float, float]] | None = None
-    simulated: int | None = None
-    seed: int | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        """The rows as columns, ready for a data frame."""
-        recommended = [row.method == self.recommended for row in self.rows]
-        return result.columns(self.rows) | {"recommended": recommended}
-
-    def plot(self, *, ax: Axes | None = None) -> Axes:
-        """Draw each method's coverage and width; see `fourfold.plot.comparison`."""
-        return result.draw("comparison", self, ax=ax)
-
-    def __repr__(self) -> str:
-        return f"<Comparison of {len(self.rows)} rows; recommended: {self.recommended}>"
+# If no method passes, the slow exact ones are tried in a design of up to this many outcomes. That
+# is about 70 a group, where they take from seconds to a few minutes.
+_LAST_RESORT_OUTCOMES = 5_000
+# The points of a grid that has an axis more than the scheme's default points.
+_GRID_POINTS = 10_000
 
 
 def compare(
@@ -128,17 +51,14 @@ def compare(
     alternative: Alternative = "two-sided",
     simulate: int | None = None,
     seed: int | None = None,
+    null: float | None = None,
 ) -> Comparison:
     """Evaluate methods on the same points, rank them, and recommend one.
 
     Methods whose minimum coverage at the points reaches `floor` come first, narrowest first; the
-    rest follow by minimum coverage. A ratio is ranked on the bounded scale.
-
-    To be recommended, a method must be proved to meet the floor on all of the region, and must
-    keep 1 − 4·alpha when the region's ends are moved out by a factor of 4 in odds. Of those within
-    1% of the narrowest such method, the one with the highest minimum coverage is taken. With `at`,
-    only the points are judged, and the narrowest method that reaches the floor is taken. So too
-    with `simulate`, where the minimum must clear the floor by two standard errors.
+    rest follow by minimum coverage. The estimand's default method is recommended if it passes the
+    checks in docs/choosing.md and is within 5% of the narrowest that does. Otherwise the narrowest
+    is. With `at` or `simulate`, only the points are judged.
 
     Parameters
     ----------
@@ -155,6 +75,8 @@ def compare(
         Any `concurrent.futures.Executor`, which gets a task per method and size.
     within
         The plausible range of each parameter, in place of `at`; see `points.region`.
+    null
+        A margin, at which each row gets its greatest type I error.
 
     Examples
     --------
@@ -167,64 +89,125 @@ def compare(
     ns = [DEFAULT_N if n is None else n] if sizes is None else _as_list("sizes", sizes)
     scheme = registry.scheme_with(scheme, estimand, at if within is None else within)
     designs = list({str(d): d for d in (Design.of(estimand, scheme, n) for n in ns)}.values())
-    estimand, scheme = designs[0].estimand, designs[0].scheme
-    level = checks.as_level(level)
-    floor = max(1 - 1.5 * (1 - level), 0) if floor is None else checks.as_number("floor", floor)
-    if not 0 <= floor <= 1:
-        raise InputError(f"floor = {floor:g} must be a coverage, from 0 to 1")
+    design, level = designs[0], checks.as_level(level)
+    floor = _as_floor(floor, level)
     checks.require_choice("alternative", alternative, checks.ALTERNATIVES)
     draws = Simulation.of(simulate, seed)
-    points, _ = designs[0].points(at, within, few=draws is not None)
-    region = designs[0].span(within) if at is None else None
-    chosen, left_out = _choose(methods, designs, level, alternative)
-    scale = estimand.scale if all(map(math.isfinite, estimand.range)) else "bounded"
-    if draws is None:
-        with simulation.offered(designs[0]):
-            forecast.warn_if_long(chosen, designs, points, level)
+
+    named = regions.as_ranges(design.scheme, within)
+    if at is None:
+        ranges = dict(design.scheme.plausible) | named
+        points, region = _points_in(design, ranges, draws), design.span(ranges)
+    else:
+        points, region = design.points(at, within)[0], None
     searched = None if draws else region
+    wider = requirements.wider(design.scheme, searched, named) if searched else None
+    margin = None
+    if null is not None:
+        where = regions.extent(points.at) if region is None else design.region(ranges)
+        margin = rows.Margin(_as_null(null, design.estimand), where)
+    settings = rows.Settings(points, _scale(design.estimand), floor, searched, draws, margin)
+    wider_points = _points_in(design, wider) if wider else None
+    needed = Requirements(level, floor, points, draws, searched, wider_points)
 
-    everyone = [Intervals(method, d, level, alternative) for d in designs for method in chosen]
-    settings = points, scale, floor, searched, _MAX_HELD // len(everyone), draws
-    tasks = [(each.method.label, (each, *settings)) for each in everyone]
-    passed: dict[str, list[tuple[Intervals, ComparisonRow]]] = {}
-    errors = {}
-    for task, found in zip(everyone, workers.run(_assess, tasks, executor), strict=True):
-        if isinstance(found, FourfoldError):
-            errors[task.method.label] = found
-        else:
-            passed.setdefault(task.method.label, []).append(found)
-    if not passed:
-        raise next(iter(errors.values()))
-    for error in errors.values():
-        checks.warn(f"left out of the comparison: {error}")
-
-    beyond = _open_side(points, estimand, alternative, scale)
-    candidates = [_candidate(each, beyond) for name, each in passed.items() if name not in errors]
-    verdict = recommendation.recommend(
-        candidates, floor, searched, _wider(scheme, searched, within)
-    )
-    rows = [row for each in passed.values() for _, row in each]
+    field = _Field(designs, level, alternative, settings, executor)
+    chosen, left_out = _choose(methods, designs, level, alternative)
+    field.add(chosen)
+    default = _default_name(design.estimand)
+    verdict = recommendation.recommend(field.candidates(), needed, default)
+    last_resort = [] if verdict else _last_resort(left_out, designs, alternative)
+    if last_resort:
+        field.add(last_resort)
+        verdict = recommendation.recommend(field.candidates(), needed, default)
     return Comparison(
-        estimand=estimand.name,
-        scheme=scheme.name,
+        estimand=design.estimand.name,
+        scheme=design.scheme.name,
         level=level,
         floor=floor,
-        scale=scale,
+        scale=settings.scale,
         at=points.at,
-        sizes=[design.n for design in designs],
-        rows=[
-            row
-            for design in designs
-            for row in sorted((row for row in rows if str(row.n) == str(design.n)), key=_rank)
-        ],
-        left_out=left_out,
-        failed={name: str(error) for name, error in errors.items()},
+        sizes=[each.n for each in designs],
+        rows=field.ranking(),
+        left_out=[method.name for method in left_out if method not in last_resort],
+        failed={name: str(error) for name, error in field.errors.items()},
         alternative=alternative,
         within=region,
         simulated=draws.draws if draws else None,
         seed=draws.seed if draws else None,
-        **attrs.asdict(verdict),
+        null=margin.null if margin else None,
+        wider=wider,
+        last_resort=tuple(method.name for method in last_resort),
+        **attrs.asdict(
+            verdict or recommendation.nearest(field.candidates(), needed), recurse=False
+        ),
     )
+
+
+@attrs.define(eq=False)
+class _Field:
+    """The methods that have been run: each one's intervals and row at each size, or its error."""
+
+    designs: list[Design]
+    level: float
+    alternative: str
+    settings: rows.Settings
+    executor: Executor | None
+    found: dict[str, list[tuple[Intervals, ComparisonRow]]] = attrs.Factory(dict)
+    errors: dict[str, FourfoldError] = attrs.Factory(dict)
+
+    def add(self, methods: list[Method]) -> None:
+        if self.settings.draws is None:
+            with simulation.offered(self.designs[0]):
+                forecast.warn_if_long(methods, self.designs, self.settings.points, self.level)
+        every = [
+            Intervals(m, d, self.level, self.alternative) for d in self.designs for m in methods
+        ]
+        room = _MAX_HELD // len(every)
+        tasks = [(each.method.label, (each, self.settings, room)) for each in every]
+        errors = {}
+        for task, found in zip(every, workers.run(rows.assess, tasks, self.executor), strict=True):
+            if isinstance(found, FourfoldError):
+                errors[task.method.label] = found
+            else:
+                self.found.setdefault(task.method.label, []).append(found)
+        if not self.found:
+            raise next(iter(errors.values()))
+        for error in errors.values():
+            checks.warn(f"left out of the comparison: {error}")
+        self.errors |= errors
+
+    def candidates(self) -> list[Candidate]:
+        """The methods that ran at every size."""
+        complete = []
+        for name, by_size in self.found.items():
+            if name not in self.errors:
+                intervals, its_rows = zip(*by_size, strict=True)
+                width = sum(map(rows.ranked_width, its_rows))
+                complete.append(Candidate(name, intervals, its_rows, width))
+        return complete
+
+    def ranking(self) -> list[ComparisonRow]:
+        """Size by size, and best first within each."""
+        sizes = [str(design.n) for design in self.designs]
+
+        def place(row: ComparisonRow) -> tuple[int, bool, float, str]:
+            figure = rows.ranked_width(row) if row.reaches_floor else -row.min_coverage
+            rounded = recommendation.rounded(figure)
+            return sizes.index(str(row.n)), not row.reaches_floor, rounded, row.method
+
+        return sorted((row for by_size in self.found.values() for _, row in by_size), key=place)
+
+
+def _as_floor(floor: float | None, level: float) -> float:
+    if floor is None:
+        return max(1 - 1.5 * (1 - level), 0)
+    if not 0 <= (value := checks.as_number("floor", floor)) <= 1:
+        raise InputError(f"floor = {value:g} must be a coverage, from 0 to 1")
+    return value
+
+
+def _as_null(null: object, estimand: Estimand) -> float:
+    return float(inputs.inside_range("null", checks.as_number("null", null), estimand))
 
 
 def _as_list(name: str, values: Any) -> list[Any]:
@@ -235,8 +218,8 @@ def _as_list(name: str, values: Any) -> list[Any]:
 
 def _choose(
     wanted: Any, designs: list[Design], level: float, alternative: str
-) -> tuple[list[Method], list[str]]:
-    """The methods to run, each under a label of its own, and the names of those left out."""
+) -> tuple[list[Method], list[Method]]:
+    """The methods to run, each under a label of its own, and those left out."""
     estimand = designs[0].estimand
     if wanted is None:
         known = [method for method in registry.methods(estimand) if designs[0].takes(method)]
@@ -250,7 +233,7 @@ def _choose(
         if not fit:
             raise InputError(f"{estimand.name} has no method to run by default; name the methods")
         calling.require_sides(fit[0], level, alternative)
-        return fit, [method.name for method in known if method not in fit]
+        return fit, [method for method in known if method not in fit]
     chosen: dict[str, Method] = {}
     for each in _as_list("methods", wanted):
         method = registry.get_method(each, estimand)
@@ -260,62 +243,34 @@ def _choose(
     return list(chosen.values()), []
 
 
-def _assess(
-    intervals: Intervals,
-    points: Points,
-    scale: str,
-    floor: float,
-    region: Region | None,
-    room: int,
-    draws: Simulation | None,
-) -> tuple[Intervals, ComparisonRow] | FourfoldError:
-    """One method's row at one size, with intervals that hold their limits if a proof may need them.
+def _last_resort(left_out: list[Method], designs: list[Design], alternative: str) -> list[Method]:
+    if any(design.size > _LAST_RESORT_OUTCOMES for design in designs):
+        return []
+    return [m for m in left_out if m.exact and (m.central or alternative == "two-sided")]
 
-    It may run in another process, so it changes nothing that it is given.
-    """
-    intervals = intervals.without_cache()
+
+def _default_name(estimand: Estimand) -> str | None:
+    """The default method's own name, as the estimand may give an alias."""
     try:
-        calling.require_sides(intervals.method, intervals.level, intervals.alternative)
-        if region is not None:
-            intervals.cache.hold(intervals.design.spanning(region), room)
-        with simulation.offered(intervals.design):
-            summary = evaluation(intervals, points, (len(points),), scale, draws).summary()
-    except FourfoldError as error:
-        return error
-    reaches = summary.min_coverage >= floor - results.ROUNDING
-    row = ComparisonRow(
-        method=intervals.method.label, n=intervals.design.n, reaches_floor=reaches, **summary
-    )
-    return intervals if reaches and region else intervals.without_cache(), row
-
-
-def _open_side(points: Points, estimand: Estimand, alternative: str, scale: str) -> float:
-    """The mean width from the truth to the end of the range, which all one-sided bounds share."""
-    if alternative == "two-sided":
-        return 0
-    low, high = (np.full(len(points), end) for end in estimand.range)
-    ends = [points.truth, high] if alternative == "greater" else [low, points.truth]
-    return float(np.nan_to_num(widths(np.array(ends), scale).mean(), posinf=0))
-
-
-def _candidate(by_size: Sequence[tuple[Intervals, ComparisonRow]], beyond: float) -> Candidate:
-    intervals, rows = zip(*by_size, strict=True)
-    return Candidate(rows[0].method, intervals, rows, sum(_width(row) - beyond for row in rows))
-
-
-def _wider(scheme: Scheme, region: Region | None, within: Any) -> Region | None:
-    """A parameter that the scheme's default points hold fixed is no guess of the user's."""
-    if region is None:
+        return (
+            estimand.default_method and registry.get_method(estimand.default_method, estimand).name
+        )
+    except FourfoldError:
         return None
-    fixed = {name for name, (low, high) in region.items() if low == high}
-    return recommendation.moved_out(scheme, region, fixed - set(regions.as_ranges(scheme, within)))
 
 
-def _width(row: Summary) -> float:
-    return math.inf if math.isnan(row.mean_width) else row.mean_width
+def _scale(estimand: Estimand) -> str:
+    """An endless range is bounded, so that infinite limits can be ranked. That would let the unit
+    of a rate change the order, so an estimand with a unit keeps its own scale."""
+    return estimand.scale if estimand.unit or all(map(math.isfinite, estimand.range)) else "bounded"
 
 
-def _rank(row: ComparisonRow) -> tuple[bool, float, str]:
-    # Rounded, so that the last bits of a sum cannot reorder methods that tie.
-    figure = _width(row) if row.reaches_floor else -row.min_coverage
-    return not row.reaches_floor, round(figure, 12), row.method
+def _points_in(design: Design, ranges: Region, draws: Simulation | None = None) -> Points:
+    """The scheme's default points in a region; or, if a parameter that they hold fixed is to vary,
+    a grid with about as many."""
+    varies = any(ranges[name][0] < ranges[name][1] for name in design.scheme.plausible)
+    if draws or not varies:
+        return design.points(within=ranges or None, few=draws is not None)[0]
+    region = design.span(ranges)
+    side = math.ceil(_GRID_POINTS ** (1 / sum(low < high for low, high in region.values())))
+    return regions.usable(design.estimand, design.scheme, design.lattice(region, side).at)

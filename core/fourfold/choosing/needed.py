@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fourfold.choosing import recommendation
+from fourfold.choosing import requirements
 from fourfold.data import batches, checks
 from fourfold.definitions import regions
 from fourfold.definitions.regions import Region
@@ -31,7 +31,7 @@ def outcomes(design: Design, within: Any, limit: int) -> Any:
     if whole or design.structure is None:
         _require_few(design, design.size, limit)
         return design.outcomes
-    wider = recommendation.moved_out(design.scheme, region, set())
+    wider = requirements.wider(design.scheme, region, named=region)
     if (rectangles := _rectangles(design, [region, wider], _MANY)) is None:
         rectangles = _rectangles(design, [region], limit)
         _require_few(design, math.inf if rectangles is None else 0, limit)

@@ -1,197 +1,149 @@
 """The rule by which `compare` recommends a method.
 
-Methods are judged from the narrowest up. One passes if its coverage meets the *floor*, the least
-that is acceptable, at the evaluated points, holds up in a wider region (in case the user's guess is
-off), and is not found under the floor by a search of the whole region, which proves the floor where
-the scheme allows. Of the first to pass and those that tie with it in width, the one with the
-highest minimum coverage is recommended. A method whose region is too large to search passes
-unproved, and goes after any that is proved.
+A method *passes* if it meets the `requirements`. Readers know the estimand's default method, and a
+small saving in width is not worth the trouble of defending another. So the default is recommended
+if it passes and is nearly as narrow as any method that does. Otherwise the narrowest that passes is
+found, and of those that tie with it, the one with the highest minimum coverage is recommended.
+
+Checks are dear, so a method is checked only when the answer depends on it.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import attrs
-import numpy as np
 
-from fourfold.definitions import Scheme, regions
-from fourfold.definitions.progress import progress
-from fourfold.definitions.regions import Region
-from fourfold.errors import FourfoldError, TooLargeError
-from fourfold.evaluation.intervals import Intervals
-from fourfold.evaluation.results import ROUNDING, Summary
-from fourfold.proof import search, together
-from fourfold.proof.nodes import Nodes
-from fourfold.proof.search import LeastCoverage
+from fourfold.choosing.requirements import Candidate, Requirements
 
-# A guess of the risks can be wrong by this factor in odds, and there a method may miss this many
-# times as often as it promises.
-WRONG_GUESS, MISSES_ALLOWED = 4, 4
-# A simulated minimum must clear the floor by this many standard errors.
-ERRORS_ALLOWED_FOR = 2
+# The default method may be wider than the narrowest by this share.
+DEFAULT_ALLOWANCE = 0.05
 # Widths that differ by no more than this share count as equal.
 TIE = 0.01
-# A least coverage this near the floor, as a share of alpha, is too near to call.
-_TOO_NEAR = 2e-4
-# From this many methods, a part of their proofs is shared.
-_MANY = 3
-
-
-@attrs.frozen(eq=False)
-class Candidate:
-    """One method, with its limits and its summary at each size."""
-
-    name: str
-    intervals: Sequence[Intervals]
-    summaries: Sequence[Summary]
-    width: float
-
-    @property
-    def min_coverage(self) -> float:
-        return min(summary.min_coverage for summary in self.summaries)
-
-    def is_as_narrow_as(self, other: "Candidate") -> bool:
-        return self.width <= other.width + TIE * abs(other.width)
-
-    def covers(self, coverage: float, at: dict[str, float], intervals: Intervals) -> str:
-        size = f" with n = {intervals.design.n}" if len(self.intervals) > 1 else ""
-        return f"covers {coverage:.4f} at {regions.describe(regions.extent(at))}{size}"
 
 
 @attrs.frozen
 class Verdict:
+    """The fields of a `Comparison` that the rule decides.
+
+    `on_the_default` says why the default method lost, and `too_large` is as in a `Finding`. With a
+    floor of `floor_of_nearest`, the `nearest` method would pass.
+    """
+
     recommended: str | None
-    proved: bool
-    equally_good: list[str]
     passed_over: dict[str, str]
+    proved: bool = False
+    equally_good: list[str] = attrs.Factory(list)
+    is_default: bool = False
+    on_the_default: str | None = None
+    too_large: tuple[str, ...] = ()
+    nearest: str | None = None
+    floor_of_nearest: float | None = None
 
 
 def recommend(
-    candidates: Sequence[Candidate], floor: float, region: Region | None, wider: Region | None
+    candidates: Sequence[Candidate], requirements: Requirements, default_name: str | None
+) -> Verdict | None:
+    """None if no method passes."""
+    ranked = _narrowest_first(candidates)
+    default = next((each for each in ranked if each.name == default_name), None)
+    if default and not requirements.known_fault(default):
+        rivals = [each for each in ranked if not _is_within(DEFAULT_ALLOWANCE, default, each)]
+        if not any(_passing(rivals, requirements)) and not requirements.check(default).fault:
+            return _for_the_default(default, ranked, requirements)
+    narrowest = next(_passing(ranked, requirements), None)
+    return _for_the_narrowest(narrowest, default, ranked, requirements) if narrowest else None
+
+
+def nearest(candidates: Sequence[Candidate], requirements: Requirements) -> Verdict:
+    """When none passes: of the methods that fail only the floor, the one that needs it lowered
+    least. If every method has another fault, the one with the highest minimum coverage."""
+    if not candidates:
+        return Verdict(None, {})
+    by_coverage = sorted(_narrowest_first(candidates), key=lambda each: -rounded(each.min_coverage))
+    best, floor = by_coverage[0], None
+    for each in by_coverage:
+        if floor is not None and each.min_coverage <= floor:
+            break
+        if not requirements.check_all_but_the_floor(each).fault:
+            its_floor = requirements.highest_floor(each)
+            if floor is None or its_floor > floor:
+                best, floor = each, its_floor
+    faults = {each.name: requirements.check(each).fault for each in _narrowest_first(candidates)}
+    if floor is not None:  # rounded down, to two digits of alpha
+        unit = 10.0 ** (math.floor(math.log10(1 - requirements.level)) - 1)
+        floor = round(max(math.floor(floor / unit), 0) * unit, 15)
+    return Verdict(
+        recommended=None,
+        passed_over={name: fault for name, fault in faults.items() if fault},
+        nearest=best.name,
+        floor_of_nearest=floor,
+    )
+
+
+def _for_the_default(
+    default: Candidate, ranked: list[Candidate], requirements: Requirements
 ) -> Verdict:
-    """With no region, only the points are judged, and the narrowest method that passes wins."""
-    ranked = sorted(candidates, key=lambda each: (round(each.width, 12), each.name))
-    able: list[Candidate] = []
-    judge = _Judge(floor, region, wider, ranked)
-    reasons, proved = {}, {}
-    with progress(len(ranked), "checking the narrowest") as advance:
-        for each in ranked:
-            if able and (region is None or not each.is_as_narrow_as(able[0])):
-                break
-            fault, proved[each.name] = judge.verdict(each)
-            if fault:
-                reasons[each.name] = fault
-            else:
-                able.append(each)
-            advance(1)
-    if not able:
-        return Verdict(None, False, [], reasons)
-    # A method that is proved goes before one whose proof ran out of work.
-    able = [each for each in able if proved[each.name]] or able
-    best = max(able, key=lambda each: round(each.min_coverage, 12))
-    tied = f"is as narrow, to {TIE:.0%}, but "
-    lower = {each.name: tied + f"covers as little as {each.min_coverage:.4f}" for each in able}
     passed_over = {
-        each.name: (lower | reasons).get(each.name, tied + "its proof did not finish")
-        for each in ranked[: ranked.index(best)]
+        each.name: requirements.known_fault(each)
+        or f"is only {1 - each.width / default.width if default.width else 0:.1%} narrower than "
+        "the default"
+        for each in ranked[: ranked.index(default)]
     }
-    others = [each.name for each in able if each is not best]
-    return Verdict(best.name, proved[best.name], others, passed_over)
+    found = requirements.check(default)
+    return Verdict(
+        default.name, passed_over, found.proved, is_default=True, too_large=found.too_large
+    )
 
 
-def moved_out(scheme: Scheme, region: Region, held: set[str]) -> Region:
-    """The region with each end moved out by a factor in odds, or in value if it has no bound.
+def _for_the_narrowest(
+    narrowest: Candidate,
+    default: Candidate | None,
+    ranked: list[Candidate],
+    requirements: Requirements,
+) -> Verdict:
+    tied = [narrowest]
+    if requirements.region is not None:
+        as_narrow = [each for each in ranked if _is_within(TIE, each, narrowest)]
+        tied = list(_passing(as_narrow, requirements))
+    # A method that is proved goes before one whose proof ran out of work.
+    able = [each for each in tied if requirements.check(each).proved] or tied
+    best = max(able, key=lambda each: rounded(each.min_coverage))
 
-    The parameters in `held` stay as they are. Risks of 0.2 to 0.5 become 0.059 to 0.8.
-    """
-    wider = dict(region)
-    for name in set(region) - held:
-        (least, most), ends = scheme.parameters[name], np.array(region[name])
-        factors = np.array([1 / WRONG_GUESS, WRONG_GUESS])
-        if math.isfinite(least) and math.isfinite(most):
-            above, below = (ends - least) * factors, most - ends
-            ends = least + (most - least) * above / (above + below)
-        elif math.isfinite(least):
-            ends = least + (ends - least) * factors
-        else:
-            origin = most if math.isfinite(most) else 0
-            ends = origin + (ends - origin) * np.where(ends > origin, factors, factors[::-1])
-        low, high = np.clip(ends, least, most).tolist()
-        wider[name] = low, high
-    return wider
+    def why_not(other: Candidate) -> str:
+        if fault := requirements.known_fault(other):
+            return fault
+        if other in able:
+            return f"is as narrow, to {TIE:.0%}, but covers as little as {other.min_coverage:.4f}"
+        if other in tied:
+            return f"is as narrow, to {TIE:.0%}, but its proof did not finish"
+        excess = other.width / narrowest.width - 1 if narrowest.width else math.inf
+        return f"is {excess:.1%} wider than the narrowest that passes"
+
+    found = requirements.check(best)
+    return Verdict(
+        recommended=best.name,
+        passed_over={each.name: why_not(each) for each in ranked[: ranked.index(best)]},
+        proved=found.proved,
+        equally_good=[each.name for each in able if each is not best],
+        on_the_default=f"The default method, {default.name}, {why_not(default)}."
+        if default
+        else None,
+        too_large=found.too_large,
+    )
 
 
-@attrs.define(eq=False)
-class _Judge:
-    floor: float
-    region: Region | None
-    wider: Region | None
-    ranked: Sequence[Candidate]
-    # For each method, and each of its sizes, the part of the region that is still in doubt.
-    doubts: dict[Intervals, Nodes | None] = attrs.Factory(dict)
+def _passing(candidates: Sequence[Candidate], requirements: Requirements) -> Iterator[Candidate]:
+    return (each for each in candidates if not requirements.check(each).fault)
 
-    def verdict(self, candidate: Candidate) -> tuple[str | None, bool]:
-        """Why the method cannot be recommended, if it cannot; and whether the floor is proved."""
-        for intervals, summary in zip(candidate.intervals, candidate.summaries, strict=True):
-            if not self._meets(summary.min_coverage):
-                least = candidate.covers(summary.min_coverage, summary.min_at, intervals)
-                return f"{least}, under the floor", False
-            error = (summary.standard_errors or {}).get("min_coverage", 0)
-            if not self._meets(summary.min_coverage - ERRORS_ALLOWED_FOR * error):
-                least = candidate.covers(summary.min_coverage, summary.min_at, intervals)
-                return f"{least} (simulated, ± {error:.2g}), too near the floor to tell", False
-        if self.region is None:
-            return None, False
-        proved = True
-        for size, intervals in enumerate(candidate.intervals):
-            try:
-                if fault := self._fault_outside(candidate, intervals):
-                    return fault, False
-                found = self._least(candidate, size, self.region)
-            except TooLargeError:
-                proved = False
-                continue
-            except FourfoldError as error:
-                return f"fails beyond the points: {error}", False
-            if not self._meets(found.coverage):
-                return (
-                    f"{candidate.covers(found.coverage, found.at, intervals)}, between the points",
-                    False,
-                )
-            proved &= found.bound is not None and self._meets(found.bound)
-        return None, proved
 
-    def _meets(self, coverage: float) -> bool:
-        return coverage >= self.floor - ROUNDING
+def _is_within(share: float, candidate: Candidate, narrower: Candidate) -> bool:
+    return candidate.width <= narrower.width + share * abs(narrower.width)
 
-    def _fault_outside(self, candidate: Candidate, intervals: Intervals) -> str | None:
-        """Where it misses too often at the points of the wider region, if it does."""
-        points, _ = intervals.design.points(within=self.wider)
-        coverage = intervals.coverage(points)
-        i = int(np.argmin(coverage))
-        if coverage[i] >= 1 - MISSES_ALLOWED * (1 - intervals.level) - ROUNDING:
-            return None
-        at = {name: float(values[i]) for name, values in points.at.items()}
-        return f"{candidate.covers(coverage[i], at, intervals)}, if the region is a little off"
 
-    def _least(self, candidate: Candidate, size: int, region: Region) -> LeastCoverage:
-        """Try to prove the floor. Methods that tie in width will need it too, so they share what
-        they can. A coverage too near the floor to call is searched again, more finely."""
-        intervals = candidate.intervals[size]
-        peers = [
-            each.intervals[size]
-            for each in self.ranked[self.ranked.index(candidate) :]
-            if each.is_as_narrow_as(candidate) and self._meets(each.min_coverage)
-        ]
-        if intervals not in self.doubts and len(peers) >= _MANY:
-            self.doubts |= dict.fromkeys(peers, together.in_doubt(peers, region, self.floor))
-        in_doubt, gap = self.doubts.get(intervals), _TOO_NEAR * (1 - intervals.level)
-        found = search.least_coverage(
-            intervals, region, floor=self.floor, gap=gap, in_doubt=in_doubt
-        )
-        if self._meets(found.coverage) and found.coverage < self.floor + gap:  # so look closer
-            floor = self.floor - ROUNDING / 2
-            return search.least_coverage(
-                intervals, region, floor=floor, gap=1e-15, effort=0.1, in_doubt=in_doubt
-            )
-        return found
+def _narrowest_first(candidates: Sequence[Candidate]) -> list[Candidate]:
+    return sorted(candidates, key=lambda each: (rounded(each.width), each.name))
+
+
+def rounded(figure: float) -> float:
+    """So that the last bits of a sum cannot reorder methods that tie, whatever the unit."""
+    return float(f"{figure:.11g}")

@@ -4,6 +4,7 @@ examples:
   fourfold compare OR multinomial --n 20
   fourfold compare RD --n 30 --at p1=0.01:0.2 p2=0.01:0.2 --plot choice.png
   fourfold compare RR --n 30,60 --method koopman --method gart
+  fourfold compare RD --n 40 --at p1=0.7:0.9 p2=0.7:0.9 --alternative greater --null -0.1
   fourfold compare RD --n 30 --n 60 --jobs 2
 """
 
@@ -29,6 +30,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=arguments.number,
         help="the least coverage to accept; default: 1 - 1.5 alpha",
     )
+    parser.add_argument(
+        "--null", type=arguments.number, help="a margin, at which to show each type I error"
+    )
     workers.configure(parser)
     arguments.add_simulation(parser)
     plots.configure(parser)
@@ -49,6 +53,7 @@ def run(args: argparse.Namespace) -> Report:
             alternative=args.alternative,
             simulate=args.simulate,
             seed=args.seed,
+            null=args.null,
             executor=executor,
         )
     plot(result.plot)

@@ -41,6 +41,9 @@ class Scheme(Record):
         ``n -> int``: the number of outcomes, so that too large a design is refused at once.
     default_points
         ``() -> at``. The default is a grid inside the ranges.
+    plausible
+        For a parameter that the default points hold fixed, the range over which `compare` judges
+        it unless the user names one.
     structure
         ``n -> Product or Mixture``: the same outcomes and probabilities, in a form that is much
         faster to sum.
@@ -102,6 +105,7 @@ class Scheme(Record):
     group_names: tuple[str, ...] = ()
     parts: Mapping[str, Callable[[Any], Product | Mixture]] = attrs.field(factory=dict)
     gives: str | None = None
+    plausible: Mapping[str, tuple[float, float]] = attrs.field(factory=dict)
     adapt: "Callable[[frozenset[str]], Scheme | None] | None" = None
     near: Callable[[Any], Mapping[str, Any]] | None = None
 

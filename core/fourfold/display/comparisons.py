@@ -1,8 +1,8 @@
 """The report of a comparison: the recommendation and its reason, and then the ranking."""
 
 from fourfold import registry
-from fourfold.choosing import recommendation
-from fourfold.choosing.comparison import Comparison, ComparisonRow
+from fourfold.choosing import recommendation, requirements
+from fourfold.choosing.results import OPTIONAL, Comparison, ComparisonRow
 from fourfold.definitions import regions
 from fourfold.display import evaluations, numbers, words
 from fourfold.display.numbers import fixed
@@ -37,144 +37,202 @@ def _machine_row(result: Comparison, row: ComparisonRow) -> Row:
     found = words.last(
         dict(row) | {"recommended": recommended} | settings, *evaluations.GREATEST_MISSES
     )
-    return (
-        found
-        | ({"seed": result.seed} if result.simulated else {})
-        | {
-            "proved": recommended and result.proved,
-            "equally_good": row.method in result.equally_good,
-            "passed_over": result.passed_over.get(row.method),
-            "alternative": result.alternative,
-            "within": result.within or regions.extent(result.at),
-        }
-    )
+    found |= {"seed": result.seed} if result.simulated else {}
+    found |= {
+        "proved": recommended and result.proved,
+        "equally_good": row.method in result.equally_good,
+        "passed_over": result.passed_over.get(row.method),
+        "alternative": result.alternative,
+        "within": result.within or regions.extent(result.at),
+    }
+    found = words.last(found, *(name for name in OPTIONAL if name in row))
+    found |= {} if result.null is None else {"null": result.null}
+    return found | {"nearest": row.method == result.nearest}
 
 
 def _shown_row(result: Comparison, row: ComparisonRow) -> Row:
-    if row.method == result.recommended:
-        floor = "recommended"
-    elif row.method in result.equally_good:
-        floor = "as good"
-    elif row.reaches_floor:
-        floor = "passed over" if row.method in result.passed_over else "met"
+    columns = {"min cover": "min_coverage", "mean cover": "mean_coverage"}
+    if result.alternative != "two-sided":
+        columns["distance"] = "mean_distance"
+    elif result.simulated or result.null is not None:
+        columns["width"] = "mean_width"
     else:
-        floor = ""
+        columns |= {"too low": "mean_too_low", "too high": "mean_too_high", "width": "mean_width"}
+    if result.null is not None:
+        columns["type I error"] = "type_1_error"
     size = {"n": row.n} if len(result.sizes) > 1 else {}
-    if errors := row.standard_errors:
-        error = {name: numbers.standard_error(each) for name, each in errors.items()}
-        return size | {
-            "method": row.method,
-            "min cover": f"{fixed(row.min_coverage)} ± {fixed(errors['min_coverage'])}",
-            "mean cover": f"{fixed(row.mean_coverage)} ± {fixed(errors['mean_coverage'])}",
-            "width": f"{numbers.number(row.mean_width)} ± {error['mean_width']}",
-            "floor": floor,
-        }
-    return size | {
-        "method": row.method,
-        "min cover": fixed(row.min_coverage),
-        "mean cover": fixed(row.mean_coverage),
-        "too low": fixed(row.mean_too_low),
-        "too high": fixed(row.mean_too_high),
-        "width": numbers.number(row.mean_width),
-        "floor": floor,
-    }
+    cells = {heading: _cell(row, name) for heading, name in columns.items()}
+    return size | {"method": row.method} | cells | {"floor": _standing(result, row)}
+
+
+def _cell(row: ComparisonRow, name: str) -> str:
+    is_a_length = name in ("mean_width", "mean_distance")
+    text = numbers.number(row[name]) if is_a_length else fixed(row[name])
+    if not row.standard_errors:
+        return text
+    error = row.standard_errors[name]
+    return f"{text} ± {numbers.standard_error(error) if is_a_length else fixed(error)}"
+
+
+def _standing(result: Comparison, row: ComparisonRow) -> str:
+    if row.method == result.recommended:
+        return "recommended"
+    if row.method in result.equally_good:
+        return "as good"
+    if row.method == result.nearest:
+        return "nearest"
+    if row.reaches_floor:
+        return "passed over" if row.method in result.passed_over else "met"
+    return ""
 
 
 def _verdict(result: Comparison) -> list[str]:
-    floor = f"the floor of {result.floor:.10g}" + (
-        " at every size" if len(result.sizes) > 1 else ""
-    )
-    if result.recommended is None and result.simulated:
-        return [f"No method is clearly above {floor}, so none is recommended. More draws may tell."]
     if result.recommended is None:
-        outside = " and holds up outside the region" if result.within else ""
-        return [f"No method meets {floor}{outside}, so none is recommended."]
+        return [_no_recommendation(result)]
+    lines = [f"{_choice(result)} {_assurance(result)}"]
+    if result.within and not result.simulated and "own" not in result._too_large:
+        lines += ["", _for_a_protocol(result)]
+    return lines
+
+
+def _choice(result: Comparison) -> str:
+    """Which method, and why that one."""
     lead = f"Recommended: {result.recommended}"
-    if result.simulated:
-        return [
-            f"{lead}, the narrowest whose simulated coverage clears {floor} by "
-            f"{recommendation.ERRORS_ALLOWED_FOR} standard errors. Only these points were judged."
-        ]
-    if result.within is None:
-        return [f"{lead}, the narrowest that meets {floor} at these points. Only they were judged."]
-    kept = 1 - recommendation.MISSES_ALLOWED * (1 - result.level)
-    if result.proved:
-        meets = f"is proved to meet {floor} on all of the region"
-    else:
-        meets = f"meets {floor} wherever it was sought in the region (a search, and not a proof)"
-    why = "No method that does both is narrower."
+    narrower = "narrower" if result.alternative == "two-sided" else "closer to the true value"
+    if result._is_default:
+        return (
+            f"{lead}, the default method for {result.estimand}. It passes every check, and no "
+            f"method that passes is more than {recommendation.DEFAULT_ALLOWANCE:.0%} {narrower}."
+        )
+    why = f"{lead}. It passes every check, and no method that passes is {narrower}."
     if result.equally_good:
         why = (
-            f"Of the narrowest methods that do both (to {recommendation.TIE:.0%}), it has the "
-            f"highest minimum coverage. Equally good: {', '.join(result.equally_good)}."
+            f"{lead}. It passes every check. Of the narrowest methods that do, it has the highest "
+            f"minimum coverage. Equally good: {', '.join(result.equally_good)}."
         )
-    reason = (
-        f"{lead}. Its coverage {meets}, and stays above {kept:.10g} if the region is off by a "
-        f"factor of {recommendation.WRONG_GUESS}. {why}"
+    if result.recommended in result._last_resort:
+        why += " It is a slow exact method, which was tried because no quicker one passes."
+    return why
+
+
+def _assurance(result: Comparison) -> str:
+    """What is known of its coverage, and no more."""
+    floor, mean = numbers.percent(result.floor), _mean_coverage(result)
+    holds = f"Its interval holds the true value in {mean} of studies on average, and in at least"
+    if result.simulated:
+        return (
+            f"{holds} {floor} at each point, with {requirements.ERRORS_ALLOWED_FOR} standard "
+            "errors to spare. These figures are simulated, and only these points were judged."
+        )
+    if result.within is None:
+        return f"{holds} {floor} at each point. Only these points were judged."
+    if "own" in result._too_large:
+        inside = f"{holds} {floor} at each point. The region is too large to search between them."
+    elif result.proved:
+        inside = f"{holds} {floor} anywhere in the region, which is proved."
+    else:
+        inside = f"{holds} {floor} wherever a search of the region looked, which is not a proof."
+    if result._wider is None or result._wider == result.within:
+        return inside
+    if "wider" in result._too_large:
+        return f"{inside} A wider region has too many outcomes, and was not checked."
+    kept = numbers.percent(round(requirements.least_outside(result.level), 12))
+    return (
+        f"{inside} In case the region is a poor guess, it was also tried with "
+        f"{regions.describe(result._wider)}, and stayed above {kept}."
     )
-    return [reason, "", _for_a_protocol(result)]
+
+
+def _no_recommendation(result: Comparison) -> str:
+    lead = f"No method passes every check with the floor of {result.floor:.10g}"
+    lead += ", so none is recommended."
+    if result.nearest is None:
+        return lead
+    changes = []
+    if result._floor_of_nearest is not None:
+        changes.append(
+            f"accept a floor of {result._floor_of_nearest:.10g} (--floor), which it meets"
+        )
+    if result.simulated:
+        changes.append("take more draws (--simulate)")
+    changes.append("narrow the region (--at) to the values that are plausible")
+    if _left_out(result)[0]:
+        changes.append("name the slow methods below (--method)")
+    return (
+        f"{lead} The nearest is {result.nearest}, which {result.passed_over[result.nearest]}. "
+        f"You could {'; or '.join(changes)}."
+    )
+
+
+def _mean_coverage(result: Comparison) -> str:
+    rows = [row for row in result.rows if row.method == result.recommended]
+    # Rounded, so that the last bits of a sum cannot keep a coverage of 1 from reading 100%.
+    return numbers.share(round(sum(row.mean_coverage for row in rows) / len(rows), 12))
 
 
 def _for_a_protocol(result: Comparison) -> str:
     assert result.within
-    rows = [row for row in result.rows if row.method == result.recommended]
-    # Rounded, so that the last bits of a sum cannot keep a coverage of 1 from reading 100%.
-    mean = numbers.share(round(sum(row.mean_coverage for row in rows) / len(rows), 12))
     least = "is nowhere under" if result.proved else "was nowhere found to be under"
     return (
         f'For a protocol: "{result.estimand} will be reported with the '
         f"{words.level(result.level, result.alternative)} {result.recommended} interval. Under "
         f"{words.design(result.scheme, *result.sizes)}, with {regions.describe(result.within)}, "
-        f'its exact coverage averages {mean} and {least} {numbers.percent(result.floor)}."'
+        f"its exact coverage averages {_mean_coverage(result)} and {least} "
+        f'{numbers.percent(result.floor)}."'
     )
 
 
 def _reasons(result: Comparison) -> list[str]:
-    """Why each narrower method lost, where the table does not show it."""
-    reaching = {row.method for row in result.rows} - {
-        r.method for r in result.rows if not r.reaches_floor
-    }
-    lines = [f"  {name} {why}." for name, why in result.passed_over.items() if name in reaching]
+    """Why the default and each narrower method lost, where the table does not show it."""
+    under = {row.method for row in result.rows if not row.reaches_floor}
+    lines = [f"  {name} {why}." for name, why in result.passed_over.items() if name not in under]
     lines = ["Passed over, though it meets the floor at the points:", *lines] if lines else []
-    default = getattr(words.registered(result.estimand), "default_method", None)
-    chosen = (result.recommended, *result.equally_good)
-    if (
-        result.recommended
-        and default not in chosen
-        and any(r.method == default for r in result.rows)
-    ):
-        why = "is wider" if default in reaching else "falls under the floor"
-        lines.append(
-            f"The default method, {default}, {result.passed_over.get(default or '', why)}. "
-            "A default "
-            "must serve every design, while this ranking is for yours alone."
-        )
-    return lines
+    return [*lines, result._on_the_default] if result._on_the_default else lines
 
 
 def _key(result: Comparison) -> list[str]:
+    scale, one_sided = words.SCALES[result.scale], result.alternative != "two-sided"
+    columns = ["cover is the chance that the interval holds the true value"]
+    if "too low" in _shown_row(result, result.rows[0]):
+        columns.append(
+            "too low and too high are the mean chances that it lies wholly below or above it"
+        )
+    if one_sided:
+        columns.append(
+            f"distance is the mean distance from the bound to the true value, on {scale}"
+        )
+    else:
+        columns.append(f"width is the mean expected width on {scale}")
+    if result.null is not None:
+        columns.append(
+            f"type I error is the greatest chance found of rejecting {result.estimand} = "
+            f"{result.null:.15g} when it is true, with the first parameter moved to that margin "
+            "and the others in their ranges"
+        )
+    if result.simulated:
+        columns.append("each figure is simulated, and ± gives its standard error")
     return [
-        *(
-            ["Each figure is simulated, and ± gives its standard error."]
-            if result.simulated
-            else []
-        ),
         "Ranking: methods whose minimum coverage at the points meets the floor of "
-        f"{result.floor:.10g} come first, narrowest first; the rest follow by minimum coverage.",
-        "Columns: cover is the chance that the interval holds the true value; too low and too "
-        "high are the mean chances that it lies wholly below or above it; width is the mean "
-        f"expected width on {words.SCALES[result.scale]}.",
+        f"{result.floor:.10g} come first, {'closest' if one_sided else 'narrowest'} first; the "
+        "rest follow by minimum coverage.",
+        f"Columns: {'; '.join(columns)}.",
+    ]
+
+
+def _left_out(result: Comparison) -> tuple[list[str], list[str]]:
+    """The methods that are slow, and those that are two-sided only."""
+    known = registry.methods(result.estimand) if words.registered(result.estimand) else []
+    unfit = {m.name for m in known if not m.central and result.alternative != "two-sided"}
+    return [n for n in result.left_out if n not in unfit], [
+        n for n in result.left_out if n in unfit
     ]
 
 
 def _absent(result: Comparison) -> list[str]:
-    known = registry.methods(result.estimand) if words.registered(result.estimand) else []
-    unfit = {m.name for m in known if not m.central and result.alternative != "two-sided"}
+    slow, two_sided = _left_out(result)
     absent = {
-        "Left out as slow (name them to include them)": [
-            n for n in result.left_out if n not in unfit
-        ],
-        "Left out as two-sided only": [name for name in result.left_out if name in unfit],
+        "Left out as slow (name them to include them)": slow,
+        "Left out as two-sided only": two_sided,
         "Failed": list(result.failed),
     }
     return [f"{why}: {', '.join(names)}." for why, names in absent.items() if names]

@@ -4,7 +4,7 @@ import math
 
 import attrs
 
-from fourfold.choosing.comparison import ComparisonRow
+from fourfold.choosing.results import ComparisonRow
 from fourfold.definitions import regions
 from fourfold.display import numbers, words
 from fourfold.display.numbers import fixed

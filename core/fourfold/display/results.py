@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from fourfold.choosing.comparison import Comparison
+from fourfold.choosing.results import Comparison
 from fourfold.display import analyses, comparisons, evaluations, intervals, planning, render
 from fourfold.display.render import Mention, Report
 from fourfold.evaluation.results import Evaluation, Summary
@@ -42,7 +42,7 @@ def report(result: object) -> Report:
 
 def _mentions(result: object) -> list[Mention]:
     if isinstance(result, Comparison):
-        names = [result.recommended, *result.equally_good, getattr(result, "nearest", None)]
+        names = [result.recommended, *result.equally_good, result.nearest]
         return [Mention(name, result.estimand) for name in names if name]
     if isinstance(result, Evaluation | Interval | WorstCase):
         return [Mention(result.method, result.estimand)]

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from fourfold import registry, summation
-from fourfold.choosing import recommendation
+from fourfold.choosing import requirements
 from fourfold.data import batches, labelled
 from fourfold.definitions import Method, derived, regions
 from fourfold.definitions.regions import Region
@@ -132,6 +132,7 @@ def _at(within: Region) -> str:
 
 def _whole(design: Design, within: Region) -> Region:
     """The region, with the usual range of each parameter that it does not name."""
+    within = dict(design.scheme.plausible) | within
     return within if len(within) == len(design.scheme.parameters) else design.span(within)
 
 
@@ -143,8 +144,7 @@ def _held_still(design: Design, centre: Region) -> Region:
 
 def _can_be_summed(design: Design, methods: Sequence[Method], within: Region) -> bool:
     region = _whole(design, within)
-    fixed = {name for name in region if name not in within and region[name][0] == region[name][1]}
-    wider = recommendation.moved_out(design.scheme, region, fixed)
+    wider = requirements.wider(design.scheme, region, within)
     outcomes = _outcomes(design, region) + _SHARE_TRIED_WIDER * _outcomes(design, wider)
     widths = _widths(design, wider)
     summing = _SUM_OF_PRODUCT if isinstance(design.structure, Product) else _SUM_OF_OTHER

@@ -22,6 +22,7 @@ from fourfold.definitions.regions import Points
 from fourfold.errors import InputError
 from fourfold.evaluation.design import Design
 from fourfold.summation import OutcomeCache, Outcomes, Term, simulation
+from fourfold.summation.cache import DerivedCache
 from fourfold.summation.simulation import Simulation
 
 # A figure that is conditional on an event this rare is summed again, with errors that are small
@@ -102,6 +103,22 @@ class Intervals:
         found = simulation.estimate(self.space, self.limits, points, question, draws)
         return _fields(found.sums, exclude), _fields(found.left_out, exclude)
 
+    def expected(
+        self, points: Points, values: Callable[[Outcomes, Floats], Floats], draws: Simulation | None
+    ) -> tuple[Floats, Floats | None]:
+        """At each point, the mean of each row of ``values(outcomes, limits)``; and if that is
+        simulated, the same with each batch left out."""
+
+        def means(rows: Floats) -> list[Term]:
+            return [Term("mean", row) for row in rows]
+
+        def of_drawn(outcomes: Outcomes) -> Floats:
+            return values(outcomes, self.limits(outcomes))
+
+        if draws:
+            return simulation.estimate(self.space, of_drawn, points, means, draws)
+        return summation.total(DerivedCache(self.cache, values), points, means), None
+
     def _with_rare_events_refined(
         self, rows: Floats, points: Points, scale: str | None, exclude: bool
     ) -> Floats:
@@ -150,15 +167,20 @@ def _terms(scale: str | None, misses: bool, limits: Floats) -> list[Term]:
 
 
 def widths(limits: Floats, scale: str) -> Floats:
-    """NaN where there is no interval. The bounded scale takes θ to θ/(1 + |θ|)."""
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        if scale == "log":
-            lower, upper = np.log(np.maximum(limits, 0))
-        elif scale == "bounded":
-            lower, upper = np.where(np.isinf(limits), np.sign(limits), limits / (1 + abs(limits)))
-        else:
-            lower, upper = limits
+    """NaN where there is no interval."""
+    lower, upper = on_scale(limits, scale)
+    with np.errstate(invalid="ignore", over="ignore"):
         return np.where(limits[0] == limits[1], 0, upper - lower)
+
+
+def on_scale(values: Floats, scale: str) -> Floats:
+    """The bounded scale takes θ to θ/(1 + |θ|)."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if scale == "log":
+            return np.log(np.maximum(values, 0))
+        if scale == "bounded":
+            return np.where(np.isinf(values), np.sign(values), values / (1 + abs(values)))
+        return values
 
 
 def _passing(only: Callable[[Outcomes], ArrayLike], outcomes: Outcomes) -> Bools:

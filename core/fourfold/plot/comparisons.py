@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fourfold.choosing.comparison import Comparison
+from fourfold.choosing.results import Comparison
 from fourfold.definitions import regions
 from fourfold.display import words
 from fourfold.plot import canvas
@@ -46,7 +46,7 @@ def comparison(result: Comparison, *, ax: Axes | None = None) -> Axes:
         if errors := row.standard_errors:
             cover.errorbar(row.min_coverage, y, xerr=errors["min_coverage"], color="0.4", capsize=2)
         cover.plot(row.min_coverage, y, **style)
-        width.plot(row.mean_width, y, **style)
+        width.plot(row.mean_width if row.mean_distance is None else row.mean_distance, y, **style)
         beside = cover.get_yaxis_transform()
         cover.text(0.012, y, f"{row.min_coverage:.3f}", transform=beside, size=7.5, va="center")
     _coverage_axis(cover, result)
@@ -60,7 +60,8 @@ def comparison(result: Comparison, *, ax: Axes | None = None) -> Axes:
             panel.axhspan(stripe - 0.5, stripe + 0.5, color="0.95", linewidth=0, zorder=0)
     width.tick_params(labelleft=False)
     width.locator_params(axis="x", nbins=5)
-    width.set_xlabel(f"mean width on {words.SCALES[result.scale]}")
+    measure = "width" if result.alternative == "two-sided" else "distance"
+    width.set_xlabel(f"mean {measure} on {words.SCALES[result.scale]}")
     if count > 1:
         keys = [
             width.plot(

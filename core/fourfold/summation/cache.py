@@ -8,8 +8,7 @@ values must not depend on which others are computed with it. What is held then c
 sum, and never its answer.
 """
 
-import functools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -50,26 +49,6 @@ class OutcomeCache:
         self._space, self._function = space, function
         # By component. A space with no structure is one component of one row.
         self._held: dict[int, _Held] = {}
-
-    @classmethod
-    def combined(
-        cls, caches: Sequence["OutcomeCache"], combine: Callable[[Floats, Floats], Floats]
-    ) -> "OutcomeCache":
-        """A cache of the values that `combine` makes of these caches', two at a time.
-
-        It starts with the rectangles that they all hold, so those are not computed again.
-        """
-
-        def function(outcomes: Outcomes) -> Floats:
-            return functools.reduce(combine, (each._function(outcomes) for each in caches))
-
-        made = cls(caches[0].space, function)
-        for component, (rows, columns, _) in caches[0]._held.items():
-            held = [each._held.get(component) for each in caches]
-            if all(each and each.holds(rows, columns) for each in held):
-                parts = (each.part(rows, columns) for each in held if each)
-                made._held[component] = _Held(rows, columns, functools.reduce(combine, parts))
-        return made
 
     @property
     def space(self) -> Space:
@@ -133,6 +112,27 @@ class OutcomeCache:
         shapes = [(len(values), len(rows), len(columns)) for _, rows, columns in rectangles]
         ends = np.cumsum([rows * columns for _, rows, columns in shapes])[:-1]
         return list(map(np.reshape, np.split(values, ends, axis=1), shapes))
+
+
+class DerivedCache(OutcomeCache):
+    """Values that `derive` makes from outcomes and another cache's values for them.
+
+    It holds nothing itself, and draws on what the other holds.
+    """
+
+    def __init__(self, base: OutcomeCache, derive: Callable[[Outcomes, Floats], Floats]) -> None:
+        super().__init__(base.space, base._function)
+        self._held, self._derive = base._held, derive
+
+    def all_values(self) -> Floats:
+        return self._derive(self.space.outcomes, super().all_values())
+
+    def strip_values(self, block: Block) -> list[Floats]:
+        derived = []
+        for strip, values in zip(block.strips, super().strip_values(block), strict=True):
+            flat = self._derive(outcomes_of(block.product, *strip), values.reshape(len(values), -1))
+            derived.append(flat.reshape(-1, *values.shape[1:]))
+        return derived
 
 
 def enclosing(some: Iterable[Block]) -> dict[int, Rectangle]:

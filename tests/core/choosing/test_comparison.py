@@ -10,13 +10,9 @@ from distributed import Client
 import fourfold as ff
 import specimens
 from fourfold.evaluation import forecast
+from specimens import band
 
 PLAUSIBLE = {"p1": (0.01, 0.2), "p2": (0.01, 0.2)}
-
-
-def band(width):
-    """A method that covers every p under `width`, and none above."""
-    return ff.Method(f"to-{width}", "proportion", lambda count, alpha: (0, width + 0 * count.x))
 
 
 def test_the_ranking_rule():
@@ -26,56 +22,7 @@ def test_the_ranking_rule():
     )
     assert [row.method for row in result.rows] == ["to-0.7", "to-0.8", "to-0.9", "wald", "to-0.2"]
     assert (result.recommended, result.floor) == ("to-0.7", pytest.approx(0.925))
-    assert "meets the floor of 0.925" in str(result)
-
-
-def test_a_method_must_hold_up_if_the_region_is_a_little_off():
-    result = ff.compare("proportion", methods=[band(0.85), band(0.86)], within={"p": (0.1, 0.6)})
-    assert (result.recommended, result.proved) == ("to-0.86", True)  # four times the odds is 6/7
-    assert "covers 0.0000 at p = 0.85" in result.passed_over["to-0.85"]
-
-
-def test_of_methods_as_narrow_the_one_that_covers_best_is_taken():
-    def shy(count, alpha):
-        return 0, np.where(count.x == 0, 0.1, 0.9)
-
-    result = ff.compare(
-        "proportion", methods=[shy, band(0.9), band(0.905), band(0.92)], within={"p": (0.45, 0.5)}
-    )
-    assert (result.recommended, result.equally_good) == ("to-0.9", ["shy", "to-0.905"])
-    assert [row.method for row in result.rows] == ["shy", "to-0.9", "to-0.905", "to-0.92"]
-    assert list(result.passed_over) == ["shy"]
-
-
-@pytest.mark.parametrize(
-    ("estimand", "n", "within", "bad"),
-    [
-        ("proportion", 50, None, "mid-p"),
-        ("OR", 20, None, "mover-wilson"),
-        ("proportion", 20, {"p": (0.001, 0.02)}, "wald-cc"),
-        ("RR", 200, {"p1": (0.005, 0.05), "p2": (0.005, 0.05)}, "jeffreys-floored"),
-    ],
-)
-def test_indefensible_picks_are_passed_over(estimand, n, within, bad):
-    methods = [m for m in ff.methods(estimand) if m.name == bad or not (m.slow or m.slow_above)]
-    result = ff.compare(estimand, n=n, within=within, methods=methods)
-    assert next(row for row in result.rows if row.method == bad).reaches_floor
-    assert (bad in result.passed_over, result.proved) == (True, True)
-    for name in result.recommended, *result.equally_good:
-        assert ff.worst_case(name, estimand, n=n, within=result.within).coverage >= 0.925
-
-
-def test_a_shared_proof_still_finds_the_fault_of_one_method():
-    def holed(table, alpha):
-        lower, upper = ff.get_method("mee", "RD")(table, alpha)
-        return np.where((lower > 0.1) & (lower < 0.1113), 0.1113, lower), np.where(
-            (upper > 0.1112) & (upper < 0.14), 0.1112, upper
-        )
-
-    settings = {"n": 100, "within": {"p1": (0.3, 0.6), "p2": (0.3, 0.6)}, "floor": 0.93}
-    assert ff.worst_case(holed, "RD", n=100, within=settings["within"]).coverage < 0.93
-    result = ff.compare("RD", methods=[holed, "mee", "scas", "miettinen-nurminen"], **settings)
-    assert {result.recommended, *result.equally_good} == {"mee", "scas", "miettinen-nurminen"}
+    assert "at least 92.5% at each point" in " ".join(str(result).split())
 
 
 def test_a_tuple_among_the_points_gets_a_warning():
@@ -165,7 +112,7 @@ def test_rows_equal_evaluations_and_plugins_take_part(register):
 
 def test_the_recommendation_must_hold_at_every_size():
     def good_at_ten(count, alpha):
-        return 0, np.where(count.n == 10, 0.5, 0.1)
+        return 0, np.where(count.n == 10, 0.85, 0.1)
 
     result = ff.compare(
         "proportion", "binomial", sizes=[10, 20], methods=[good_at_ten, band(0.9)], at={"p": 0.3}

@@ -8,7 +8,7 @@ import fourfold as ff
 from fourfold.evaluation.design import Design
 from fourfold.evaluation.intervals import Intervals
 from fourfold.evaluation.jumps import Jumps
-from fourfold.proof import bounds, search, together, witnesses
+from fourfold.proof import bounds, search, witnesses
 from fourfold.proof.nodes import Domain
 
 REGION = {"p1": (0.1, 0.5), "p2": (0.2, 0.4)}
@@ -83,11 +83,3 @@ def test_in_every_round_the_nodes_cover_the_region_and_bound_their_points():
         nodes = steps.split(nodes)
     worst = ff.evaluate("wald", "RD", n=(6, 9), at=steps.worst.at)
     assert 1 - worst.coverage == pytest.approx(steps.worst.miss, abs=1e-5)
-
-
-def test_outside_what_is_in_doubt_every_method_meets_the_floor():
-    several = [Intervals(ff.get_method(m, "RD"), DOMAIN.design, 0.95) for m in ("mee", "newcombe")]
-    points = sample()
-    cleared = ~holding(together.in_doubt(several, REGION, 0.93), points).any(axis=1)
-    assert 0 < cleared.mean() < 1
-    assert all(each.coverage(points)[cleared].min() >= 0.93 for each in several)

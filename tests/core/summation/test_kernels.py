@@ -9,6 +9,7 @@ from scipy import stats
 import fourfold as ff
 from fourfold.evaluation.design import Design
 from fourfold.summation import OutcomeCache, Term, blocks, kernels, stretches, terms, total, twins
+from fourfold.summation.cache import DerivedCache
 
 
 def weights(random, height, width, count):
@@ -91,7 +92,7 @@ def test_a_cache_computes_what_it_holds_once_and_the_rest_when_asked():
 
     cache = OutcomeCache(design, share)
     held = cache.hold(design.points({"p": [0.1, 0.2]})[0], 10**6)
-    doubled = OutcomeCache.combined([cache, cache], np.add)
+    doubled = DerivedCache(cache, lambda count, values: values + count.x / count.n)
     assert (mean(cache, 0.15), mean(doubled, 0.15)) == pytest.approx((0.15, 0.3))
     assert seen == [held]
     assert (mean(cache, 0.7), mean(doubled, 0.7)) == pytest.approx((0.7, 1.4))
