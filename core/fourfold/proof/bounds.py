@@ -106,7 +106,7 @@ def with_bounds(
     bound, owed_to_box = np.minimum(bound, 1), owed.sum(axis=0)
     mostly_run = (jump_counts <= _FEW_JUMPS) | (owed_to_box < _SHARE_OF_THE_BOX * (bound - aim))
     split_by = np.where((jump_counts > 0) & mostly_run, BY_RUN, owed.argmax(axis=0))
-    return attrs.evolve(nodes, bound=bound, owed_to_box=owed_to_box, split_by=split_by)
+    return attrs.evolve(nodes, bound=bound, split_by=split_by)
 
 
 def _changes(at_corners: Floats, free: int) -> Floats:

@@ -32,7 +32,6 @@ class Nodes:
     start: Floats
     stop: Floats
     bound: Floats  # on the chance of a miss
-    owed_to_box: Floats  # about how much of the bound is due to the size of the box
     split_by: Ints  # the number of the parameter to halve next, or BY_RUN
 
     def __len__(self) -> int:
@@ -115,7 +114,6 @@ class Domain:
             start=-endless,
             stop=endless,
             bound=endless,
-            owed_to_box=endless,
             split_by=np.zeros(1, np.intp),
         )
 

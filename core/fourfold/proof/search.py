@@ -34,13 +34,13 @@ MAX_PROOF_OUTCOMES = 5_000_000
 PROOF_WORK, SEARCH_WORK = 4e9, 2e8
 # The sum at one corner costs about this many terms for each component, plus one for each row, up
 # to the second number. Each round costs as much as the third number of nodes, whatever it holds.
-_TERMS_TO_A_COMPONENT, _MOST_ROWS, NODES_TO_A_ROUND = 40, 300, 32
+_TERMS_TO_A_COMPONENT, _MOST_ROWS, _NODES_TO_A_ROUND = 40, 300, 32
 # The nodes that a search may always use, and the rounds that its work should stretch to.
 _LEAST_NODES, _LEAST_ROUNDS = 64, 32
-CORNERS_AT_ONCE = 2**17
+_CORNERS_AT_ONCE = 2**17
 # Rounds of few nodes waste time, so boxes are divided further, up to this many. A search with no
 # proof starts from the second number, or a quarter of its work, as it cannot tell what it skips.
-FEW_NODES, _FIRST_NODES_OF_A_SEARCH = 64, 1024
+_FEW_NODES, _FIRST_NODES_OF_A_SEARCH = 64, 1024
 # The gap is shared out: this much to the nodes that are closed, and this much to each sum's tail.
 _GAP_TO_NODES, _GAP_TO_TAIL = 0.9, 0.01
 # At the end this many nodes go on for so many rounds, to place the worst point precisely.
@@ -70,12 +70,10 @@ def least_coverage(
     floor: float | None = None,
     gap: float | None = None,
     effort: float = 1,
-    in_doubt: Nodes | None = None,
 ) -> LeastCoverage:
     """Find the least coverage to within `gap`, or as nearly as `effort` times the usual work can.
 
     With a `floor`, stop as soon as it is proved, or a coverage under floor + gap is found.
-    `in_doubt` may then give the only part of the region on which it is still to be proved.
     """
     domain, cache = Domain(intervals.design, region), intervals.cache
     work = effort * (PROOF_WORK if domain.is_provable else SEARCH_WORK)
@@ -90,7 +88,7 @@ def least_coverage(
     search = Search(domain, cache, jumps, floor, gap or usual_gap(region, intervals.level))
     # No halving ever reaches the region's own corners, and coverage there may stand alone.
     search.try_points(corners.take(np.isfinite(corners.truth)))
-    highest_bound = search.run(allowed, in_doubt, f"worst case of {intervals.method.label}")
+    highest_bound = search.run(allowed, f"worst case of {intervals.method.label}")
     if not search.worst.at:
         raise InputError(
             f"{domain.design.estimand.name} is undefined on {regions.describe(region)}"
@@ -144,18 +142,13 @@ class Search:
             return self._worst.miss + _GAP_TO_NODES * self._gap
         return 1 - self._floor
 
-    def run(self, allowed: int, in_doubt: Nodes | None, task: str) -> float:
+    def run(self, allowed: int, task: str) -> float:
         """Work through at most about `allowed` nodes, and return the highest bound that is left."""
-        at_once = min(CORNERS_AT_ONCE // self._domain.corner_count, allowed // _LEAST_ROUNDS + 1)
+        at_once = min(_CORNERS_AT_ONCE // self._domain.corner_count, allowed // _LEAST_ROUNDS + 1)
         first = (
-            FEW_NODES if self._domain.is_provable else min(_FIRST_NODES_OF_A_SEARCH, allowed // 4)
+            _FEW_NODES if self._domain.is_provable else min(_FIRST_NODES_OF_A_SEARCH, allowed // 4)
         )
         waiting, highest_closed = self.examine(self._domain.whole().divided(first)), 0.0
-        if in_doubt is not None:  # then the first nodes served only to find a witness
-            starts = range(0, len(in_doubt), at_once)
-            pieces = [self.examine(in_doubt.take(slice(i, i + at_once))) for i in starts]
-            waiting, highest_closed = Nodes.joined(in_doubt.none(), *pieces), self.low_enough
-
         finalists, used = waiting.none(), 0
         with progress(allowed, task) as advance:
             while not self._floor_is_refuted():
@@ -169,8 +162,8 @@ class Search:
                 chosen, waiting = waiting.highest(at_once)
                 children = self.split(chosen)
                 waiting = Nodes.joined(waiting, self.examine(children))
-                used += len(children) + NODES_TO_A_ROUND
-                advance(len(children) + NODES_TO_A_ROUND)
+                used += len(children) + _NODES_TO_A_ROUND
+                advance(len(children) + _NODES_TO_A_ROUND)
         if self._floor is None:
             self._place_the_worst_point(Nodes.joined(finalists, waiting))
         return max(highest_closed, float(waiting.bound.max(initial=0)))
@@ -213,7 +206,7 @@ class Search:
         return Nodes.joined(
             attrs.evolve(runs, stop=self._jumps.before[middle]),
             attrs.evolve(runs, start=self._jumps.after[middle]),
-            boxes.halves(boxes.split_by).divided(FEW_NODES),
+            boxes.halves(boxes.split_by).divided(_FEW_NODES),
         )
 
     def _floor_is_refuted(self) -> bool:
