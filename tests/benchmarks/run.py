@@ -10,8 +10,8 @@ import warnings
 from commands import files, start
 from forecasts import forecasts
 from formulas import costs, peers, strata, tests, unconditional
-from studies import large
-from sums import compare, evaluate, paired, scaling
+from studies import compare, large
+from sums import evaluate, paired, scaling
 
 PARTS = (
     evaluate,

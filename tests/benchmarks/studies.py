@@ -56,3 +56,11 @@ def large():
         f"plan mn stratified-RD {STRATA} --power 0.9 --pattern 2,1 --simulate 100000": 4,
     }
     in_units(goals)
+
+
+def compare():
+    goals = {f"compare {estimand} --n 200": 1 for estimand in ("RD", "RR", "OR")}
+    goals |= {f"compare {estimand} --n 1000": 6 for estimand in ("RD", "RR", "OR")}
+    goals["compare RD --n 20000 --at p1=0.02:0.04 p2=0.02:0.04"] = 4
+    goals["compare paired-RD --n 200"] = 2
+    in_units(goals)

@@ -116,12 +116,3 @@ def paired():
         ratio("tango, 200 pairs, 100 × 100", *paired_against_dense(["tango"], 200, 50), "10×"),
     ]
     show(rows, "job", "fourfold", "dense sum", "ratio", "goal")
-
-
-def compare():
-    rows = []
-    for n, goal in (200, "14 s"), (1000, "3 min, 2 GiB"):
-        for estimand in "RD", "RR", "OR":
-            code = f"assert ff.compare({estimand!r}, n={n}).proved"
-            rows.append([f"compare {estimand}, {n:,} a group", *alone(code), goal])
-    show(rows, "job", "seconds", "peak MiB", "goal", floatfmt=("", ".1f", ".0f"))
