@@ -39,6 +39,7 @@ COMMANDS = [
     "detectable mee RD --n 9 --at p2=0.1 --power 0.8",
     "sample-size arcsine p --null 0.1 --true 0.2 --evidence 5",
     "check wald p",
+    "outcomes RD --n 1",
 ]
 HOMES = {
     "data": "Count Table",

@@ -33,7 +33,7 @@ _MAX_HELD = 30_000_000
 # is about 70 a group, where they take from seconds to a few minutes.
 _LAST_RESORT_OUTCOMES = 5_000
 # The points of a grid that has an axis more than the scheme's default points.
-_GRID_POINTS = 10_000
+_GRID_POINTS = 5_000
 
 
 def compare(

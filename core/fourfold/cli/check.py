@@ -15,7 +15,7 @@ import attrs
 import fourfold as ff
 from fourfold import registry
 from fourfold.cli import arguments
-from fourfold.display.render import Report
+from fourfold.display.render import Mention, Report
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -35,7 +35,11 @@ def run(args: argparse.Namespace) -> Report:
         results, status = error.results, 1
     name = f"method {subject.label}" if isinstance(subject, ff.Method) else f"test {subject.name}"
     title = f"The {subject.estimand} {name} {'fails' if status else 'passes'}."
-    return Report(lambda: map(attrs.asdict, results), title=[title], status=status)
+    kind = "interval" if isinstance(subject, ff.Method) else "test"
+    mentions = [Mention(subject.name, subject.estimand, kind)]
+    return Report(
+        lambda: map(attrs.asdict, results), title=[title], status=status, mentions=mentions
+    )
 
 
 def _find(name: str, estimand: ff.Estimand, kind: str | None) -> ff.Method | ff.HypothesisTest:

@@ -7,7 +7,7 @@ import numpy as np
 from fourfold.data import batches, typed
 from fourfold.data.checks import Floats
 from fourfold.display import numbers
-from fourfold.display.render import Report
+from fourfold.display.render import Mention, Report
 from fourfold.testing.identification import Identification, Match
 
 # Limits that part are shown with the fewest digits in this range that tell them apart.
@@ -38,6 +38,7 @@ def report(found: Identification) -> Report:
         title=[f"{level} limits for {found.estimand} in {found.recorded.origin}, to its digits"],
         notes=_partings(found.matches, count),
         caveats=caveats,
+        mentions=[Mention(each.method, found.estimand) for each in found.matches[:1]],
     )
 
 
