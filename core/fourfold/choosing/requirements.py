@@ -186,9 +186,12 @@ class Requirements:
         return None
 
     def _collapses_outside(self, candidate: Candidate) -> str | None:
-        if (points := self.wider_points) is None:
+        if self.wider_points is None:
             return None
         for intervals in candidate.intervals:
+            points = intervals.points_in_doubt(self.wider_points, least_outside(self.level))
+            if not len(points):
+                continue
             coverage = intervals.coverage(points)
             i = int(np.argmin(coverage))
             if coverage[i] < least_outside(self.level) - ROUNDING:

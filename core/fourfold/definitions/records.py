@@ -81,6 +81,10 @@ class Procedure(Record):
         if not self.summary:
             object.__setattr__(self, "summary", self.description.partition("\n")[0])
 
+    def _is_monotone_at(self, alpha: float) -> bool:
+        """Whether it claims to be monotone. Such a claim is for the usual values of alpha."""
+        return self.monotone_from is not None and 1e-9 <= alpha <= 0.3
+
     @property
     def description(self) -> str:
         """The function's docstring."""

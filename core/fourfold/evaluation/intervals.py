@@ -21,7 +21,7 @@ from fourfold.definitions import Method, calling
 from fourfold.definitions.regions import Points
 from fourfold.errors import InputError
 from fourfold.evaluation.design import Design
-from fourfold.summation import OutcomeCache, Outcomes, Term, simulation
+from fourfold.summation import OutcomeCache, Outcomes, Term, cells, simulation
 from fourfold.summation.cache import DerivedCache
 from fourfold.summation.simulation import Simulation
 
@@ -29,6 +29,8 @@ from fourfold.summation.simulation import Simulation
 # beside the event. A higher value costs time, and a lower one digits.
 _RARE = 1e-2
 _LEAST_TAIL = 1e-300
+# With no more outcomes than this, a bound on coverage would save no time.
+_FEW_OUTCOMES = 500_000
 
 
 class _Sums(NamedTuple):
@@ -84,6 +86,16 @@ class Intervals:
 
     def coverage(self, points: Points, *, exclude: bool = False) -> Floats:
         return self.fields(points, None, exclude)["coverage"]
+
+    def points_in_doubt(self, points: Points, least: float) -> Points:
+        """The points, less any at which a quick bound shows that coverage is above `least`."""
+        margin = self.method.monotone_from
+        if self.only or not self.method._is_monotone_at(1 - self.level):
+            return points
+        if summation.fits(self.space, points, summation.TAIL, _FEW_OUTCOMES):
+            return points
+        bound = cells.least_chance_between(self.space, points, self.limits, margin or 0)
+        return points.take(bound <= least)
 
     def fields(self, points: Points, scale: str | None, exclude: bool = False) -> dict[str, Floats]:
         """The fields of an `Evaluation`. With no `scale`, every interval counts as of no width.

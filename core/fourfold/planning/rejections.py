@@ -21,9 +21,6 @@ from fourfold.inference.hypotheses import Decision
 from fourfold.summation import OutcomeCache, Outcomes, Term, edges, simulation, windows
 from fourfold.summation.simulation import Simulation
 
-# A claim to be monotone is for these values of alpha.
-_LEAST_ALPHA, _GREATEST_ALPHA = 1e-9, 0.3
-
 # These affect only the time. Finding one point's edges costs as much as this many outcomes.
 _OUTCOMES_TO_A_POINT = 10_000
 # More points than this may share enough outcomes to make the full sum the quicker.
@@ -42,9 +39,9 @@ class Rejections:
 
     @property
     def can_bisect(self) -> bool:
-        declared = self._decision.procedure.monotone_from is not None
-        usual = _LEAST_ALPHA <= self._alpha <= _GREATEST_ALPHA
-        return declared and usual and edges.has_rows(self._design)
+        return self._decision.procedure._is_monotone_at(self._alpha) and edges.has_rows(
+            self._design
+        )
 
     def work(self, points: Points, tail: float) -> Floats:
         """About how many outcomes a full sum at each point alone would cost."""

@@ -26,8 +26,9 @@ To read the code, start at `sums`. It sends a scheme with no structure to `plain
 `windows` finds the counts that each point needs, `blocks` covers them with rectangles, and `terms`
 sums each rectangle with the help of `kernels` and `stretches`.
 
-Three modules serve studies that are too large for `total`. `edges` and `thinned` are exact, at one
-point at a time, for a function that is known to be monotone. `simulation` estimates any sum.
+Four modules serve studies that are too large for `total`. For a function that is known to be
+monotone, `edges` and `thinned` are exact at one point, and `cells` gives a bound at many.
+`simulation` estimates any sum.
 """
 
 from fourfold.summation.cache import OutcomeCache
