@@ -105,7 +105,7 @@ def compare(
     margin = None
     if null is not None:
         where = regions.extent(points.at) if region is None else design.region(ranges)
-        margin = rows.Margin(_as_null(null, design.estimand), where)
+        margin = rows.Margin(_as_null(null, design.estimand), where, design.estimand.parameters[0])
     settings = rows.Settings(points, _scale(design.estimand), floor, searched, draws, margin)
     wider_points = _points_in(design, wider) if wider else None
     needed = Requirements(level, floor, points, draws, searched, wider_points)
@@ -135,6 +135,7 @@ def compare(
         simulated=draws.draws if draws else None,
         seed=draws.seed if draws else None,
         null=margin.null if margin else None,
+        moved_to_margin=margin.moved if margin else None,
         wider=wider,
         last_resort=tuple(method.name for method in last_resort),
         **attrs.asdict(

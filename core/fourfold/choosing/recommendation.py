@@ -83,9 +83,10 @@ def nearest(candidates: Sequence[Candidate], requirements: Requirements) -> Verd
 def _for_the_default(
     default: Candidate, ranked: list[Candidate], requirements: Requirements
 ) -> Verdict:
+    narrower = "narrower" if default.intervals[0].alternative == "two-sided" else "closer"
     passed_over = {
         each.name: requirements.known_fault(each)
-        or f"is only {1 - each.width / default.width if default.width else 0:.1%} narrower than "
+        or f"is only {1 - each.width / default.width if default.width else 0:.1%} {narrower} than "
         "the default"
         for each in ranked[: ranked.index(default)]
     }
@@ -109,6 +110,8 @@ def _for_the_narrowest(
     able = [each for each in tied if requirements.check(each).proved] or tied
     best = max(able, key=lambda each: rounded(each.min_coverage))
 
+    two_sided = best.intervals[0].alternative == "two-sided"
+
     def why_not(other: Candidate) -> str:
         if fault := requirements.known_fault(other):
             return fault
@@ -117,7 +120,11 @@ def _for_the_narrowest(
         if other in tied:
             return f"is as narrow, to {TIE:.0%}, but its proof did not finish"
         excess = other.width / narrowest.width - 1 if narrowest.width else math.inf
-        return f"is {excess:.1%} wider than the narrowest that passes"
+        return (
+            f"is {excess:.1%} wider than the narrowest that passes"
+            if two_sided
+            else f"is {excess:.1%} further from the true value than the closest that passes"
+        )
 
     found = requirements.check(best)
     return Verdict(

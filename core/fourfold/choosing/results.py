@@ -111,6 +111,7 @@ class Comparison(Result):
     _on_the_default: str | None = None
     _too_large: tuple[str, ...] = ()
     _floor_of_nearest: float | None = None
+    _moved_to_margin: str | None = None
     _wider: Region | None = None
     _last_resort: tuple[str, ...] = ()  # the slow exact methods that ran because no other passed
 

@@ -24,10 +24,14 @@ _Figure = tuple[float, float | None]
 
 @attrs.frozen(eq=False)
 class Margin:
-    """A null value, and the region in which to seek the greatest type I error."""
+    """A null value, and the region in which to seek the greatest type I error.
+
+    The parameter that is `moved`, such as the new treatment's risk, goes wherever the null is.
+    """
 
     null: float
     region: Region
+    moved: str
 
 
 @attrs.frozen(eq=False)
@@ -127,10 +131,8 @@ def _type_1_error(intervals: Intervals, margin: Margin, settings: Settings) -> _
         fields = intervals.fields(exactly_null(points), None)
         return fields["too_low"] + fields["too_high"]
 
-    # The estimand's first parameter, such as the new treatment's risk, goes where the null is.
-    moved = design.estimand.parameters[0]
-    reach = null_search.bounded(design, margin.region, null_search.FAR)[moved]
-    region = margin.region | {moved: reach}
+    reach = null_search.bounded(design, margin.region, null_search.FAR)[margin.moved]
+    region = margin.region | {margin.moved: reach}
     surface = null_search.NullSurface(design, [margin.null], region, region)
     by_mesh = not draws and len(design.scheme.parameters) <= null_search.MOST_PARAMETERS
     points = surface.points() if by_mesh else surface.beside(settings.points)

@@ -1,5 +1,7 @@
 """The report of a comparison: the recommendation and its reason, and then the ranking."""
 
+import math
+
 from fourfold import registry
 from fourfold.choosing import recommendation, requirements
 from fourfold.choosing.results import OPTIONAL, Comparison, ComparisonRow
@@ -8,12 +10,14 @@ from fourfold.display import evaluations, numbers, words
 from fourfold.display.numbers import fixed
 from fourfold.display.render import Report
 from fourfold.display.tables import Row
+from fourfold.evaluation.results import ROUNDING
 
 
 def comparison(result: Comparison) -> Report:
     level = words.level(result.level, result.alternative)
     region = [f"Region: {regions.describe(result.within)}"] if result.within else []
-    count = f"{len(next(iter(result.at.values()))):,} points"
+    size = len(next(iter(result.at.values())))
+    count = f"{size:,} points" if size > 1 else "1 point"
     return Report(
         rows=lambda: [_machine_row(result, row) for row in result.rows],
         shown=lambda: [_shown_row(result, row) for row in result.rows],
@@ -89,7 +93,7 @@ def _standing(result: Comparison, row: ComparisonRow) -> str:
 def _verdict(result: Comparison) -> list[str]:
     if result.recommended is None:
         return [_no_recommendation(result)]
-    lines = [f"{_choice(result)} {_assurance(result)}"]
+    lines = [" ".join([_choice(result), _assurance(result), *_at_the_margin(result)])]
     if result.within and not result.simulated and "own" not in result._too_large:
         lines += ["", _for_a_protocol(result)]
     return lines
@@ -143,6 +147,18 @@ def _assurance(result: Comparison) -> str:
     )
 
 
+def _at_the_margin(result: Comparison) -> list[str]:
+    """The rule takes no account of the type I error, so a reader must be told of an excess."""
+    rows = [row for row in result.rows if row.method == result.recommended]
+    error, alpha = max(row.type_1_error or 0 for row in rows), 1 - result.level
+    if not error > alpha + ROUNDING:
+        return []
+    return [
+        f"At the margin, its type I error reaches {numbers.pvalue(error, 3, (round(alpha, 12),))}, "
+        f"where {alpha:.10g} is promised. If that must never be passed, choose an exact method."
+    ]
+
+
 def _no_recommendation(result: Comparison) -> str:
     lead = f"No method passes every check with the floor of {result.floor:.10g}"
     lead += ", so none is recommended."
@@ -155,9 +171,14 @@ def _no_recommendation(result: Comparison) -> str:
         )
     if result.simulated:
         changes.append("take more draws (--simulate)")
-    changes.append("narrow the region (--at) to the values that are plausible")
+    if any(low < high for low, high in regions.extent(result.at).values()):
+        changes.append("narrow the region (--at) to the values that are plausible")
+    known = registry.methods(result.estimand) if words.registered(result.estimand) else []
     if _left_out(result)[0]:
         changes.append("name the slow methods below (--method)")
+    elif {m.name for m in known} - {*result.left_out, *(row.method for row in result.rows)}:
+        changes.append("compare more methods (leave out --method)")
+    changes.append("plan a larger study")
     return (
         f"{lead} The nearest is {result.nearest}, which {result.passed_over[result.nearest]}. "
         f"You could {'; or '.join(changes)}."
@@ -172,11 +193,14 @@ def _mean_coverage(result: Comparison) -> str:
 
 def _for_a_protocol(result: Comparison) -> str:
     assert result.within
+    kinds = {"two-sided": "interval", "greater": "lower bound", "less": "upper bound"}
+    sides = "" if result.alternative == "two-sided" else "one-sided "
     least = "is nowhere under" if result.proved else "was nowhere found to be under"
     return (
         f'For a protocol: "{result.estimand} will be reported with the '
-        f"{words.level(result.level, result.alternative)} {result.recommended} interval. Under "
-        f"{words.design(result.scheme, *result.sizes)}, with {regions.describe(result.within)}, "
+        f"{sides}{numbers.percent(result.level)} {result.recommended} {kinds[result.alternative]}. "
+        f"Under {words.design(result.scheme, *result.sizes)}, "
+        f"with {regions.describe(result.within)}, "
         f"its exact coverage averages {_mean_coverage(result)} and {least} "
         f'{numbers.percent(result.floor)}."'
     )
@@ -199,16 +223,13 @@ def _key(result: Comparison) -> list[str]:
         )
     if one_sided:
         columns.append(
-            f"distance is the mean distance from the bound to the true value, on {scale}"
+            f"distance is the mean distance from the bound to the true value on {scale}, where a "
+            "miss counts as negative"
         )
     else:
         columns.append(f"width is the mean expected width on {scale}")
     if result.null is not None:
-        columns.append(
-            f"type I error is the greatest chance found of rejecting {result.estimand} = "
-            f"{result.null:.15g} when it is true, with the first parameter moved to that margin "
-            "and the others in their ranges"
-        )
+        columns.append(_type_1_key(result))
     if result.simulated:
         columns.append("each figure is simulated, and ± gives its standard error")
     return [
@@ -217,6 +238,15 @@ def _key(result: Comparison) -> list[str]:
         "rest follow by minimum coverage.",
         f"Columns: {'; '.join(columns)}.",
     ]
+
+
+def _type_1_key(result: Comparison) -> str:
+    margin = f"{result.estimand} = {result.null:.15g}"
+    if all(math.isnan(row.type_1_error or 0) for row in result.rows):
+        return f"type I error is blank, as {margin} cannot be reached from this region"
+    others = [name for name in result.at if name != result._moved_to_margin]
+    where = f", with {' and '.join(others)} as in the region" if others else ""
+    return f"type I error is the greatest chance found of rejecting {margin} when it is true{where}"
 
 
 def _left_out(result: Comparison) -> tuple[list[str], list[str]]:

@@ -80,7 +80,9 @@ def versions() -> list[str]:
     found: dict[str, list[str]] = {own: []}
     for plugin in registry.loaded_plugins():
         if plugin.status == "loaded":
-            found.setdefault(sources.get(plugin.origin, "No package"), []).append(plugin.name)
+            found.setdefault(sources.get(plugin.origin, "Added for this command"), []).append(
+                plugin.name
+            )
     lines = [
         f"{source}, with the plugin{'s' if len(names) > 1 else ''} {', '.join(names)}"
         if names

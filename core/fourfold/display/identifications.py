@@ -1,7 +1,5 @@
 """The report of which methods give the limits in a file."""
 
-import math
-
 import numpy as np
 
 from fourfold.data import batches, typed
@@ -12,6 +10,8 @@ from fourfold.testing.identification import Identification, Match
 
 # Limits that part are shown with the fewest digits in this range that tell them apart.
 _DIGITS = range(4, 12)
+# The loosest that a root finder's tolerance is likely to be.
+_TOLERANCE = 0.01
 
 
 def report(found: Identification) -> Report:
@@ -68,10 +68,10 @@ def _partings(matches: list[Match], count: int) -> list[str]:
             f"{_interval(ours, digits)}"
         )
     closest = min(matches, key=lambda each: each.median_difference)
-    if 2 * best.agree < count and math.isfinite(closest.median_difference):
+    if 2 * best.agree < count and closest.median_difference < _TOLERANCE:
         lines.append(
             f"The least median difference is that of {closest.method}, "
-            f"{closest.median_difference:.2g}. A small one may come of a root finder's tolerance."
+            f"{closest.median_difference:.2g}, which may come of a root finder's tolerance."
         )
     return lines
 

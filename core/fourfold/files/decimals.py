@@ -24,6 +24,7 @@ _INFINITIES = {
 _LOOKED_AT = 1000
 # With fewer different fractions than this, they might all have lost a final 0.
 _ENOUGH_FRACTIONS = 5
+_FULL = 15
 
 
 def decimal_mark(sheet: Sheet, places: Sequence[int]) -> str:
@@ -88,7 +89,8 @@ class Digits:
         for number in shown:
             _, digits, exponent = (number if _has_places(number) else number.normalize()).as_tuple()
             places, significant = max(places, -int(exponent)), max(significant, len(digits))
-        return cls(places, significant)
+        # No program rounds its limits to whole numbers, so those are exact.
+        return cls(places, significant) if places else cls(_FULL, _FULL)
 
     def rounding(self, values: Floats) -> Floats:
         """How far each value may be from the one that was rounded to it; 0 if it is not finite."""

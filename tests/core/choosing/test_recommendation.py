@@ -195,3 +195,12 @@ def test_figures_that_do_not_apply_are_not_among_the_keys(cli):
     assert keys[-4:] == ["mean_distance", "type_1_error", "null", "nearest"]
     with pytest.raises(ff.InputError, match="null = 2 must lie strictly between"):
         ff.compare("RD", null=2)
+
+
+def test_an_excess_of_type_1_error_is_in_the_answer():
+    settings = {"n": 30, "methods": ["mn"], "alternative": "greater", "level": 0.975, "floor": 0.9}
+    result = ff.compare("RD", at={"p1": 0.6, "p2": [0.5, 0.9]}, null=-0.2, **settings)
+    assert result.rows[0].type_1_error > 0.025
+    assert "At the margin, its type I error reaches" in words(result)
+    far = ff.compare("RD", at={"p1": 0.1, "p2": 0.1}, null=-0.2, **settings)
+    assert "cannot be reached from this region" in words(far)
