@@ -98,6 +98,11 @@ def _multinomial(n: int) -> ff.Mixture:
     return ff.Mixture(binomial.factor("share", n), lambda n1: _two_groups((n1, n - n1)))
 
 
+def _cases_and_controls(table: ff.Table) -> tuple[Floats, Floats]:
+    cases = table.x1 + table.x2
+    return cases, table.n1 + table.n2 - cases
+
+
 def _case_control(n: tuple[int, int]) -> ff.Product:
     """The cases are the events, so it is the table's columns that have fixed totals."""
     cases, controls = n
@@ -212,6 +217,7 @@ ALL = [
         default_points=_case_control_points,
         structure=_case_control,
         slack=_case_control_slack,
+        observed=_cases_and_controls,
         group_names=("cases", "controls"),
     ),
 ]

@@ -16,7 +16,7 @@ import numpy as np
 from fourfold import registry
 from fourfold.data import batches, checks
 from fourfold.data.checks import Alternative, Bools, Floats
-from fourfold.definitions import Estimand, Method, Scheme, calling, regions
+from fourfold.definitions import Estimand, Method, Scheme, binding, calling, regions
 from fourfold.definitions.progress import progress
 from fourfold.definitions.regions import Region
 from fourfold.errors import InputError
@@ -104,7 +104,7 @@ def calibrate(
     True
     """
     design = Design.of(estimand, scheme, n, within)
-    method = registry.get_method(method, design.estimand)
+    method = binding.bound(registry.get_method(method, design.estimand), design.scheme, design.n)
     level = checks.as_level(level)
     checks.require_choice("target", target, ("min", "mean"))
     calling.require_sides(method, level, alternative)

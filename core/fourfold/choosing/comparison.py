@@ -113,7 +113,7 @@ def compare(
     field = _Field(designs, level, alternative, settings, executor)
     chosen, left_out = _choose(methods, designs, level, alternative)
     field.add(chosen)
-    default = _default_name(design.estimand)
+    default = _default_name(design)
     verdict = recommendation.recommend(field.candidates(), needed, default)
     last_resort = [] if verdict else _last_resort(left_out, designs, alternative)
     if last_resort:
@@ -223,7 +223,11 @@ def _choose(
     """The methods to run, each under a label of its own, and those left out."""
     estimand = designs[0].estimand
     if wanted is None:
-        known = [method for method in registry.methods(estimand) if designs[0].takes(method)]
+        known = [
+            method
+            for method in registry.methods(estimand, designs[0].scheme)
+            if designs[0].takes(method)
+        ]
         fit = [
             method
             for method in known
@@ -250,12 +254,11 @@ def _last_resort(left_out: list[Method], designs: list[Design], alternative: str
     return [m for m in left_out if m.exact and (m.central or alternative == "two-sided")]
 
 
-def _default_name(estimand: Estimand) -> str | None:
-    """The default method's own name, as the estimand may give an alias."""
+def _default_name(design: Design) -> str | None:
+    """The default method's own name, as it may be given by an alias."""
+    name = registry.default_method(design.estimand, design.scheme)
     try:
-        return (
-            estimand.default_method and registry.get_method(estimand.default_method, estimand).name
-        )
+        return name and registry.get_method(name, design.estimand).name
     except FourfoldError:
         return None
 

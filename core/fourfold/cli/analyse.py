@@ -3,6 +3,7 @@
 examples:
   fourfold analyse 7/34 1/34
   fourfold analyse 8/21 --level 0.9
+  fourfold analyse 30/50 20/60 --scheme case-control
   fourfold analyse --file patients.csv --group arm=drug --outcome died=yes
 """
 
@@ -17,6 +18,7 @@ from fourfold.display.render import Report
 def configure(parser: argparse.ArgumentParser) -> None:
     inputs.configure(parser)
     arguments.add_level(parser)
+    arguments.add_sampling(parser)
     parser.add_argument(
         "--estimand", help="any estimand of the data's type, where the data could be of several"
     )
@@ -28,4 +30,5 @@ def run(args: argparse.Namespace) -> Report:
         if args.estimand
         else inputs.any_data(args)
     )
-    return analyses.analysis(ff.analyse(data, level=args.level), args.digits)
+    result = ff.analyse(data, level=args.level, scheme=args.scheme, n=args.n)
+    return analyses.analysis(result, args.digits)

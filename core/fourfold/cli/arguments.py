@@ -21,13 +21,6 @@ def number(text: str) -> float:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
 
 
-def size(text: str) -> Any:
-    if "/" in text:
-        return [size(part) for part in text.split("/") if part]
-    sizes = tuple(map(number, text.split(",")))
-    return sizes if len(sizes) > 1 else sizes[0]
-
-
 def assignment(text: str) -> tuple[str, str]:
     name, sign, value = (part.strip() for part in text.partition("="))
     if not (name and sign and value):
@@ -94,12 +87,19 @@ def add_size(parser: argparse.ArgumentParser, *, several: bool = False) -> None:
     repeat = "; repeat --n for several designs" if several else ""
     parser.add_argument(
         "--n",
-        type=size,
         action="append" if several else messages.Once,
         default=None if several else DEFAULT_N,
         help=f"the sample size (default: {DEFAULT_N}); 50,40 is two unequal groups, and 5,5/4,6 "
         f"two strata of two groups{repeat}",
     )
+
+
+def add_sampling(parser: argparse.ArgumentParser) -> None:
+    """How the data were sampled."""
+    parser.add_argument(
+        "--scheme", help="how the data were sampled: a name from fourfold list schemes"
+    )
+    parser.add_argument("--n", help="the design's sample size, for a method that needs it")
 
 
 def add_limits(parser: argparse.ArgumentParser) -> None:
@@ -161,10 +161,12 @@ def within(args: argparse.Namespace) -> dict[str, Any] | None:
     return as_mapping("--at", args.at)
 
 
-def methods(names: list[str], estimand: str | Estimand) -> list[Method]:
+def methods(names: list[str], estimand: str | Estimand, scheme: str | None = None) -> list[Method]:
     """The methods named, each once. "all" stands for every one, the slow ones too."""
     groups = (
-        registry.methods(estimand) if name == "all" else [registry.get_method(name, estimand)]
+        registry.methods(estimand, scheme)
+        if name == "all"
+        else [registry.get_method(name, estimand)]
         for name in names
     )
     return list({method.label: method for group in groups for method in group}.values())

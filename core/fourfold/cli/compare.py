@@ -40,7 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Report:
     plot = plots.plotter(args.plot)
-    methods = args.method and arguments.methods(args.method, args.estimand)
+    methods = args.method and arguments.methods(args.method, args.estimand, args.scheme)
     with workers.executor(args) as executor:
         result = ff.compare(
             args.estimand,

@@ -14,7 +14,7 @@ from typing import Any
 
 from fourfold import registry
 from fourfold.data import naming
-from fourfold.definitions import HypothesisTest, inheritance
+from fourfold.definitions import HypothesisTest, Method, inheritance
 from fourfold.definitions.records import Procedure, Record
 from fourfold.display import records
 from fourfold.display.render import Report
@@ -54,7 +54,12 @@ def run(args: argparse.Namespace) -> Report:
     if not found:
         if args.estimand:  # the look-up itself says best what is wrong
             _KINDS[args.kind or "method"](args.name, estimands[0])
-        known = [*registry.methods(), *registry.hypothesis_tests(), *estimands, *registry.schemes()]
+        known = [
+            *registry.procedures(Method),
+            *registry.procedures(HypothesisTest),
+            *estimands,
+            *registry.schemes(),
+        ]
         raise naming.unknown(args.kind or "name", args.name, (each.name for each in known))
     (kind, named), *others = found.items()
     # A name from other software counts only if no estimand has a method of that very name.

@@ -14,10 +14,12 @@ from typing import Any
 import attrs
 
 import fourfold as ff
+from fourfold import registry
 from fourfold.cli import arguments, inputs, messages, plots
 from fourfold.data import checks, labelled
 from fourfold.display import intervals
 from fourfold.display.render import Mention, Report
+from fourfold.inference.sampling import Sampling
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "or with --file the estimand's default",
     )
     arguments.add_sides(parser)
+    arguments.add_sampling(parser)
     plots.configure(parser)
     inputs.configure(parser)
 
@@ -38,7 +41,8 @@ def run(args: argparse.Namespace) -> Report:
     plot = plots.plotter(args.plot)
     estimand = ff.get_estimand(args.estimand)
     checks.as_level(args.level)
-    methods, caveats = _methods(args, estimand)
+    default = registry.default_method(estimand, Sampling.of(estimand, args.scheme, args.n).scheme)
+    methods, caveats = _methods(args, estimand, default)
     data = inputs.data(args, estimand)
     if args.file and not args.method:
         messages.tell(f"using {methods[0].name}, the default method for {estimand.name}")
@@ -47,8 +51,8 @@ def run(args: argparse.Namespace) -> Report:
     if labelled.has_rows(data):
         report = intervals.by_study(found, data, args.digits, fit=args.format == "table")
     else:
-        default = None if args.method and "all" not in args.method else estimand.default_method
-        report = intervals.methods(found, data, args.digits, default)
+        marked = None if args.method and "all" not in args.method else default
+        report = intervals.methods(found, data, args.digits, marked)
     return attrs.evolve(
         report,
         caveats=[*report.caveats, *caveats],
@@ -57,13 +61,15 @@ def run(args: argparse.Namespace) -> Report:
     )
 
 
-def _methods(args: argparse.Namespace, estimand: ff.Estimand) -> tuple[list[ff.Method], list[str]]:
+def _methods(
+    args: argparse.Namespace, estimand: ff.Estimand, default: str | None
+) -> tuple[list[ff.Method], list[str]]:
     """The methods to run, and a sentence on each kind that is left out."""
     if args.file and not args.method:
-        if estimand.default_method is None:
+        if default is None:
             raise ff.InputError(f"{estimand.name} has no default method; name one with --method")
-        return [ff.get_method(estimand.default_method, estimand)], []
-    methods = arguments.methods(args.method or ["all"], estimand)
+        return [ff.get_method(default, estimand)], []
+    methods = arguments.methods(args.method or ["all"], estimand, args.scheme)
     if args.method and "all" not in args.method:
         return methods, []
     unfit = {
@@ -74,7 +80,7 @@ def _methods(args: argparse.Namespace, estimand: ff.Estimand) -> tuple[list[ff.M
         raise ff.InputError(
             f"{estimand.name} has no method to run by default; name one with --method"
         )
-    fit.sort(key=lambda method: method.name != estimand.default_method)
+    fit.sort(key=lambda method: method.name != default)
     return fit, [
         f"Left out as {why}: {', '.join(m.name for m in each)}."
         for why, each in unfit.items()
@@ -87,11 +93,10 @@ def _intervals(
 ) -> list[ff.Interval]:
     """Each method's interval. Of methods that the user did not name, one may fail alone."""
     found, errors = [], []
+    settings = {name: getattr(args, name) for name in ("level", "alternative", "scheme", "n")}
     for method in methods:
         try:
-            found.append(
-                ff.interval(method, estimand, data, level=args.level, alternative=args.alternative)
-            )
+            found.append(ff.interval(method, estimand, data, **settings))
         except ff.FourfoldError as error:
             errors.append(error)
     if errors and (not found or (args.method and "all" not in args.method)):

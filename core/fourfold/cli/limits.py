@@ -75,17 +75,15 @@ def _command(args: argparse.Namespace) -> str:
     design = Design.of(args.estimand, args.scheme, _sizes(args)[0], within)
     words = ["fourfold", "outcomes", args.estimand, *([args.scheme] if args.scheme else [])]
     for n in _sizes(args):
-        words += ["--n", _as_typed(n, ",")]
+        words += ["--n", str(n)]
     # A type I error is sought over the whole of the null.
     if within and (args.command != "power" or design.size == math.inf):
-        words += ["--at", *(f"{name}={_as_typed(value, ':')}" for name, value in within.items())]
+        words += ["--at", *(f"{name}={_as_typed(value)}" for name, value in within.items())]
     return shlex.join([*words, "--format", "csv"])
 
 
-def _as_typed(value: Any, separator: str) -> str:
-    if isinstance(value, list):
-        return "/".join(_as_typed(each, separator) for each in value)
-    return separator.join(map(str, value)) if isinstance(value, tuple) else str(value)
+def _as_typed(value: Any) -> str:
+    return ":".join(map(str, value)) if isinstance(value, tuple) else str(value)
 
 
 def _require_usable(args: argparse.Namespace, method: ff.Method) -> None:

@@ -9,6 +9,7 @@ examples:
 import argparse
 
 from fourfold import registry
+from fourfold.definitions import HypothesisTest, Method
 from fourfold.display import records
 from fourfold.display.render import Report
 
@@ -31,5 +32,5 @@ def run(args: argparse.Namespace) -> Report:
         return records.estimands(estimands)
     if args.what == "schemes":
         return records.schemes(registry.schemes(estimand), estimands)
-    find = registry.methods if args.what == "methods" else registry.hypothesis_tests
-    return records.procedures(args.what, find(estimand), grouped=args.format == "table")
+    found = registry.procedures(Method if args.what == "methods" else HypothesisTest, estimand)
+    return records.procedures(args.what, found, grouped=args.format == "table")

@@ -15,6 +15,7 @@ from fourfold.cli import arguments, plots
 from fourfold.definitions.estimands import SCALES
 from fourfold.display import results
 from fourfold.display.render import Report
+from fourfold.summation.space import parse_size
 
 _NUMBERS = {
     "power": "the power wanted",
@@ -33,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     sizes = parser.add_mutually_exclusive_group()
     sizes.add_argument(
         "--pattern",
-        type=arguments.size,
+        type=parse_size,
         help="the sizes whose multiples are tried: 2,1 for twice as many in group 1, or 1,1/2,2 "
         "for two strata",
     )

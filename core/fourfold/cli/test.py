@@ -19,12 +19,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     arguments.add_test(parser)
     arguments.add_estimand(parser)
     arguments.add_hypothesis(parser)
+    arguments.add_sampling(parser)
     inputs.configure(parser)
 
 
 def run(args: argparse.Namespace) -> Report:
     data = inputs.data(args, ff.get_estimand(args.estimand))
     result = ff.hypothesis_test(
-        args.test, args.estimand, data, null=args.null, alternative=args.alternative
+        args.test,
+        args.estimand,
+        data,
+        null=args.null,
+        alternative=args.alternative,
+        scheme=args.scheme,
+        n=args.n,
     )
     return intervals.hypothesis_test(result, data, args.digits)

@@ -22,8 +22,10 @@ class HypothesisTest(Procedure):
 
     Parameters
     ----------
-    name, estimand, aliases, summary, reference, elsewhere, needs
+    name, estimand, aliases, summary, reference, elsewhere, needs, estimate
         As for a `Method`.
+    scheme
+        As for a `Method`; `rejects` gets the scheme's `n` too.
     monotone_from
         As for a `Method`: if it rejects an outcome, it also rejects those that one count takes
         further the same way.
@@ -63,7 +65,7 @@ class HypothesisTest(Procedure):
     gaps: bool = False
     no_effect_only: bool | str = False
     hypothesis: str | None = None
-    rejects: Callable[[Any, float, str, float], Bools] | None = None
+    rejects: Callable[..., Bools] | None = None
 
 
 def dual_name(test: HypothesisTest, alternative: str) -> str | None:
@@ -97,6 +99,7 @@ def rejections(
 
 @contextlib.contextmanager
 def _under_contract(test: HypothesisTest) -> Iterator[None]:
+    test.require_ready()
     try:
         with batches.unchecked():
             yield

@@ -23,11 +23,11 @@ def inherit(procedure: _Procedure, estimand: DerivedEstimand) -> _Procedure:
     changes: dict[str, Any] = {"estimand": estimand.name}
     if estimand.to_base:  # these claims are about the base's data
         changes |= {"needs": None, "monotone_from": None}
+    if procedure.estimate:
+        transformed = Transformed(estimand.transform, procedure.estimate)
+        changes["estimate"] = OfMappedData(estimand.to_base, transformed)
     if isinstance(procedure, Method):
         changes["function"] = _Limits(procedure, estimand)
-        if procedure.estimate:
-            transformed = Transformed(estimand.transform, procedure.estimate)
-            changes["estimate"] = OfMappedData(estimand.to_base, transformed)
     elif isinstance(procedure, HypothesisTest):
         changes["function"] = _Test(procedure, estimand)
         changes["rejects"] = procedure.rejects and _Rejects(procedure, estimand)

@@ -16,7 +16,7 @@ from fourfold.definitions import calling
 from fourfold.definitions.estimands import Estimand
 from fourfold.definitions.records import Procedure
 
-MethodFunction = Callable[[Any, float], tuple[ArrayLike, ArrayLike] | NDArray[Any]]
+MethodFunction = Callable[..., tuple[ArrayLike, ArrayLike] | NDArray[Any]]
 
 
 class Traits(TypedDict, total=False):
@@ -35,7 +35,8 @@ class Traits(TypedDict, total=False):
     slow_above: int | None
     vectorized: bool
     batch: int | None
-    estimate: Callable[[Any], ArrayLike] | None
+    estimate: Callable[..., ArrayLike] | None
+    scheme: str | None
     departures: Mapping[str, str]
     options: Mapping[str, Any]
 
@@ -69,6 +70,9 @@ class Method(Procedure):
         The most outcomes that `function` gets at once: by default 32,768, or 2,048 if it is slow.
     estimate
         ``data -> array``: its own point estimate, in place of the estimand's.
+    scheme
+        The name of the only scheme that it is for. `function` and `estimate` then get that
+        scheme's `n` as a last positional argument.
     needs
         The only part of the data that it depends on, such as "discordant" for pairs. A scheme that
         has this among its `parts` then sums over fewer outcomes.
@@ -96,7 +100,6 @@ class Method(Procedure):
     slow_above: int | None = None
     vectorized: bool = True
     batch: int | None = None
-    estimate: Callable[[Any], ArrayLike] | None = None
     departures: Mapping[str, str] = attrs.field(factory=dict)
     options: Mapping[str, Any] = attrs.field(factory=dict)
 

@@ -70,6 +70,8 @@ class Procedure(Record):
     elsewhere: tuple[str, ...] = attrs.field(default=(), converter=_as_names, kw_only=True)
     needs: str | None = attrs.field(default=None, kw_only=True)
     monotone_from: int | None = attrs.field(default=None, kw_only=True)
+    scheme: str | None = attrs.field(default=None, kw_only=True)
+    estimate: Callable[..., Any] | None = attrs.field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
@@ -84,6 +86,14 @@ class Procedure(Record):
     def _is_monotone_at(self, alpha: float) -> bool:
         """Whether it claims to be monotone. Such a claim is for the usual values of alpha."""
         return self.monotone_from is not None and 1e-9 <= alpha <= 0.3
+
+    def require_ready(self) -> None:
+        """One that belongs to a scheme can be called only once it has that scheme's `n`."""
+        if self.scheme is not None:
+            raise InputError(
+                f"{self.name!r} is only for {self.scheme} sampling; name that scheme, and give "
+                "its n"
+            )
 
     @property
     def description(self) -> str:

@@ -1,6 +1,6 @@
 """The record of a way of sampling."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -37,6 +37,15 @@ class Scheme(Record):
         How many whole numbers `n` holds. With more than one, `n` arrives as a tuple.
     design
         ``n -> n``: checks an `n` of any other kind (exposure times, say), in place of `groups`.
+    takes_text
+        `design` reads the text of `--n` itself, and ``str(n)`` gives that text back.
+    examples
+        A few small values of `n`, on which the conformance kit checks the scheme and its methods.
+    check
+        ``(data, n) -> None``: raises `InputError` if the design cannot give a flat batch of data.
+        Without it, data are checked against `observed`.
+    default_method
+        The method that takes the place of the estimand's default under this scheme.
     size
         ``n -> int``: the number of outcomes, so that too large a design is refused at once.
     default_points
@@ -105,6 +114,10 @@ class Scheme(Record):
     group_names: tuple[str, ...] = ()
     parts: Mapping[str, Callable[[Any], Product | Mixture]] = attrs.field(factory=dict)
     gives: str | None = None
+    takes_text: bool = False
+    examples: Sequence[Any] = ()
+    check: Callable[[Any, Any], None] | None = None
+    default_method: str | None = None
     plausible: Mapping[str, tuple[float, float]] = attrs.field(factory=dict)
     adapt: "Callable[[frozenset[str]], Scheme | None] | None" = None
     near: Callable[[Any], Mapping[str, Any]] | None = None
@@ -131,6 +144,14 @@ def seen_by(scheme: Scheme, estimand: Estimand) -> Estimand:
     if truth := _own_truth(scheme, estimand):
         return attrs.evolve(estimand, truth=truth)
     return derived.on_base_data(estimand, lambda base: seen_by(scheme, base))
+
+
+def as_sampled(scheme: Scheme, estimand: Estimand, data: Any) -> Any:
+    """An estimand's data, mapped to the type that the scheme gives."""
+    for each in derived.lineage(estimand):
+        if isinstance(each, derived.DerivedEstimand) and derived.is_unmapped(seen_by(scheme, each)):
+            data = each.base_data(data)
+    return data
 
 
 def _own_truth(scheme: Scheme, estimand: Estimand) -> Callable[..., Floats] | None:

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 import attrs
 
+from fourfold import registry
 from fourfold.data import contract, labelled, naming, typed
+from fourfold.definitions import Estimand
 from fourfold.display import intervals, numbers, suggestion, words
 from fourfold.display.intervals import Figures
 from fourfold.display.render import Mention, Report
@@ -54,8 +56,14 @@ def analysis(result: Analysis, digits: int = numbers.DIGITS) -> Report:
         title=[title, *intervals.data_line(result._data)],
         notes=[*result._notes, *notes, *(["", _for_a_paper(result, figures)] if single else [])],
         hints=suggestion.lines(result) if single else [],
-        mentions=[Mention(e.default_method, e.name) for e in result._estimands if e.default_method],
+        mentions=[_mention(result, each) for each in result._estimands],
     )
+
+
+def _mention(result: Analysis, estimand: Estimand) -> Mention:
+    sampling = result._sampling.get(estimand.name)
+    name = registry.default_method(estimand, sampling.scheme if sampling else None)
+    return Mention(str(name), estimand.name)
 
 
 def _figures(rows: list[AnalysisRow], digits: int) -> dict[str, Figures]:

@@ -5,7 +5,7 @@ import math
 from fourfold import registry
 from fourfold.choosing import recommendation, requirements
 from fourfold.choosing.results import OPTIONAL, Comparison, ComparisonRow
-from fourfold.definitions import regions
+from fourfold.definitions import Method, regions
 from fourfold.display import evaluations, numbers, words
 from fourfold.display.numbers import fixed
 from fourfold.display.render import Report
@@ -105,7 +105,7 @@ def _choice(result: Comparison) -> str:
     narrower = "narrower" if result.alternative == "two-sided" else "closer to the true value"
     if result._is_default:
         return (
-            f"{lead}, the default method for {result.estimand}. It passes every check, and no "
+            f"{lead}, the default method. It passes every check, and no "
             f"method that passes is more than {recommendation.DEFAULT_ALLOWANCE:.0%} {narrower}."
         )
     why = f"{lead}. It passes every check, and no method that passes is {narrower}."
@@ -251,7 +251,9 @@ def _type_1_key(result: Comparison) -> str:
 
 def _left_out(result: Comparison) -> tuple[list[str], list[str]]:
     """The methods that are slow, and those that are two-sided only."""
-    known = registry.methods(result.estimand) if words.registered(result.estimand) else []
+    known = (
+        registry.procedures(Method, result.estimand) if words.registered(result.estimand) else []
+    )
     unfit = {m.name for m in known if not m.central and result.alternative != "two-sided"}
     return [n for n in result.left_out if n not in unfit], [
         n for n in result.left_out if n in unfit

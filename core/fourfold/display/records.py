@@ -73,7 +73,7 @@ def plugins(found: Sequence[Plugin]) -> Report:
 
 def procedures(what: str, found: Sequence[Procedure], *, grouped: bool) -> Report:
     """With `grouped`, each estimand has a heading, and only another's plugin is named."""
-    rows = [_row(each, each.estimand) for each in found]
+    rows = [_row(each, each.estimand) | {"scheme": each.scheme} for each in found]
 
     def shown() -> Iterator[Row | str]:
         for name, group in itertools.groupby(found, lambda each: each.estimand):
@@ -81,7 +81,9 @@ def procedures(what: str, found: Sequence[Procedure], *, grouped: bool) -> Repor
             yield f"{name}: {estimand.summary}".removesuffix(": ")
             for each in group:
                 marks = [] if each.plugin == estimand.plugin else [f"[{each.plugin}]"]
-                if isinstance(each, Method) and each.name == estimand.default_method:
+                if each.scheme:
+                    marks = [f"[only under {each.scheme}]"]
+                elif isinstance(each, Method) and each.name == estimand.default_method:
                     marks.append("[default]")
                 yield {"name": f"  {each.name}", "summary": " ".join([*marks, each.summary])}
 
@@ -116,6 +118,7 @@ def _procedure(record: Procedure, more: Mapping[str, list[str]]) -> Description:
     lines = {
         "name": [record.name],
         "estimand": [record.estimand],
+        "scheme": [record.scheme or ""],
         "definition": credits.paragraphs(record),
         "aliases": [", ".join(record.aliases)],
         "elsewhere": [", ".join(record.elsewhere)],
@@ -157,7 +160,7 @@ def _method(method: Method) -> Description:
         "options": options,
         "departures": dict(method.departures),
         "kind": "method",
-        **_fields(method, "needs", "monotone_from"),
+        **_fields(method, "needs", "monotone_from", "scheme"),
     }, lines
 
 
@@ -176,7 +179,7 @@ def _test(test: HypothesisTest) -> Description:
     }
     row, lines = _procedure(test, more)
     facts = {"exact": test.exact, "no_effect_only": bool(test.no_effect_only), "dual": dual}
-    return row | facts | {"kind": "test"} | _fields(test, "needs", "monotone_from"), lines
+    return row | facts | {"kind": "test"} | _fields(test, "needs", "monotone_from", "scheme"), lines
 
 
 def _estimand(estimand: Estimand) -> Description:
@@ -217,6 +220,7 @@ def _scheme(scheme: Scheme) -> Description:
             ", ".join(arguments(scheme.other_form)) if scheme.other_form else "",
             "other parameters, as the definition says" if scheme.adapt else "",
         ],
+        "default": [scheme.default_method or ""],
         "worst case": ["proved" if provable else "found by a search"],
         "plugin": [scheme.plugin or ""],
     }

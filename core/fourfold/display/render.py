@@ -125,7 +125,7 @@ def _json_value(value: Any) -> Any:
         return {name: _json_value(each) for name, each in value.items()}
     if isinstance(value, list | tuple):
         return [_json_value(each) for each in value]
-    return _json_value(value.tolist()) if hasattr(value, "tolist") else repr(value)
+    return _json_value(value.tolist()) if hasattr(value, "tolist") else str(value)
 
 
 def _csv(rows: Iterable[Row]) -> Iterator[str]:

@@ -12,6 +12,7 @@ Work is in units of about a microsecond. The prices are rough upper figures for 
 
 import contextlib
 import math
+import shlex
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,13 +21,13 @@ import numpy as np
 from fourfold import registry, summation
 from fourfold.choosing import requirements
 from fourfold.data import batches, labelled
-from fourfold.definitions import Method, derived, regions
+from fourfold.definitions import Method, regions, schemes
 from fourfold.definitions.regions import Region
-from fourfold.definitions.schemes import seen_by
 from fourfold.definitions.structure import Mixture, Product
 from fourfold.errors import InputError, PluginError, TooLargeError
 from fourfold.evaluation.design import Design
 from fourfold.inference import Analysis
+from fourfold.inference.sampling import Sampling
 from fourfold.summation.windows import WindowFinder, Windows
 
 _BUDGET = 15e6
@@ -37,6 +38,8 @@ _POINTS, _MOST_POINTS = {0: 1, 1: 21, 2: 49}, 81
 _MOST_STRATA = 20
 # A scheme with neither a size nor a structure is counted by making its outcomes; up to this n.
 _MOST_UNCOUNTED = 200
+# A scheme with its own kind of n gets a plain comparison, if it has no more outcomes than this.
+_FEW_OUTCOMES = 1000
 # One method's interval costs so much for each count in the outcome, and more for each likely value
 # of that count. Exact methods and their mid-p forms sum over those values, and with more than two
 # counts they convolve them.
@@ -56,12 +59,18 @@ _TABLE, _TABLE_VALUE = 300, 0.1
 def lines(result: Analysis) -> list[str]:
     """The suggestion for a single outcome; or nothing, where no command would serve."""
     name, data = result.rows[0].estimand, labelled.bare(result._data)
-    scheme = next(iter(registry.schemes(name)), None)
-    if scheme is None or scheme.observed is None or batches.shape(data):
+    sampling = result._sampling.get(name, Sampling(None, None))
+    scheme = sampling.scheme or next(iter(registry.schemes(name)), None)
+    if scheme is None or batches.shape(data):
         return []
-    for each in derived.lineage(registry.get_estimand(name)):
-        if isinstance(each, derived.DerivedEstimand) and derived.is_unmapped(seen_by(scheme, each)):
-            data = each.base_data(data)
+    level = "" if result.level == 0.95 else f" --level {result.level}"
+    if scheme.takes_text and sampling.n is not None:
+        is_small = Design.of(name, scheme, sampling.n).size <= _FEW_OUTCOMES
+        command = f"fourfold compare {name} {scheme.name} --n {shlex.quote(str(sampling.n))}{level}"
+        return ["", "To see which interval suits this design:", f"  {command}"] if is_small else []
+    if scheme.observed is None:
+        return []
+    data = schemes.as_sampled(scheme, registry.get_estimand(name), data)
     n = np.asarray(scheme.observed(data))
     rows = np.atleast_2d(n)
     if len(rows) > _MOST_STRATA:
@@ -79,7 +88,6 @@ def lines(result: Analysis) -> list[str]:
         if found := _choose(Design.of(name, scheme, n.tolist(), near), near):
             purpose, options = found
             size = "/".join(",".join(f"{each:.15g}" for each in row) for row in rows)
-            level = "" if result.level == 0.95 else f" --level {result.level}"
             command = f"fourfold compare {name} {scheme.name} --n {size}{level}{options}"
             return ["", f"To see {purpose} this design:", f"  {command}"]
     return []

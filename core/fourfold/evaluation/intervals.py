@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from fourfold import summation
 from fourfold.data import batches
 from fourfold.data.checks import Bools, Floats
-from fourfold.definitions import Method, calling
+from fourfold.definitions import Method, binding, calling
 from fourfold.definitions.regions import Points
 from fourfold.errors import InputError
 from fourfold.evaluation.design import Design
@@ -53,6 +53,10 @@ class Intervals:
     level: float
     alternative: str = "two-sided"
     only: Callable[[Outcomes], ArrayLike] | None = None
+
+    def __attrs_post_init__(self) -> None:
+        ready = binding.bound(self.method, self.design.scheme, self.design.n)
+        object.__setattr__(self, "method", ready)
 
     @functools.cached_property
     def cache(self) -> OutcomeCache:

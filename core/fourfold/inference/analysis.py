@@ -10,13 +10,14 @@ import numpy as np
 from fourfold import registry
 from fourfold.data import batches, checks, labelled
 from fourfold.data.result import Fields, Result
-from fourfold.definitions import Estimand
+from fourfold.definitions import Estimand, Method, Scheme
 from fourfold.definitions.derived import DerivedEstimand
 from fourfold.definitions.estimands import Place
-from fourfold.errors import InputError
+from fourfold.errors import InputError, UnknownNameError
 from fourfold.inference import inputs
 from fourfold.inference.hypotheses import hypothesis_test
 from fourfold.inference.intervals import interval
+from fourfold.inference.sampling import Sampling
 
 
 @attrs.frozen(eq=False)
@@ -66,6 +67,8 @@ class Analysis(Result):
     _data: Any
     _notes: list[str]
     _estimands: list[Estimand] = attrs.Factory(list)
+    # By the name of each estimand that the user's scheme serves.
+    _sampling: dict[str, Sampling] = attrs.Factory(dict)
     # For each of the rows, the least that its p-value can be; see `HypothesisResult`.
     _pvalues_at_least: list[float] = attrs.Factory(
         lambda self: [row.pvalue for row in self.rows], takes_self=True
@@ -83,11 +86,16 @@ class Analysis(Result):
         return f"<Analysis of {estimands or 'no outcomes'}>"
 
 
-def analyse(data: Any, *, level: float = 0.95) -> Analysis:
+def analyse(
+    data: Any, *, level: float = 0.95, scheme: str | Scheme | None = None, n: Any = None
+) -> Analysis:
     """For each estimand of the data's type, its default interval and the matching p-value.
 
     The p-value is under 1 − `level` when the interval leaves out no effect. Printed, the result
     adds what follows from the rows, such as the number needed to treat, and a line for a paper.
+
+    `scheme` and `n` say how the data were sampled, as for `interval`. Only the estimands that the
+    scheme serves are then given, and by the scheme's default method if it has one.
 
     Examples
     --------
@@ -101,24 +109,52 @@ def analyse(data: Any, *, level: float = 0.95) -> Analysis:
     estimands = [e for e in registry.estimands() if isinstance(bare, e.data) and e.default_method]
     if not (main := _placed(estimands, "rows")):
         raise InputError(f"no estimand with a default method takes {type(bare).__name__} data")
-    pvalues = [_pvalues(estimand, data) for estimand in main]
+    sampling = _sampling_of(main, scheme, n)
+    if len(sampling) < len(main):  # a scheme that serves them all leaves the other rows valid too
+        sampling = _sampling_of(estimands, scheme, n)
+        estimands = [each for each in estimands if each.name in sampling]
+        main = _placed(estimands, "rows")
+    elif scheme is not None:
+        sampling |= _sampling_of(_placed(estimands, "after"), scheme, n)
+    pvalues = [_pvalues(estimand, data, sampling[estimand.name]) for estimand in main]
     return Analysis(
         level=level,
         rows=_by_outcome(
-            _rows(estimand, estimand.name, data, level, most)
+            _rows(estimand, estimand.name, data, level, most, sampling)
             for estimand, (_, most) in zip(main, pvalues, strict=True)
         ),
-        risks=_side_rows(_placed(estimands, "before"), data, level),
+        risks=_side_rows(_placed(estimands, "before"), data, level, sampling),
         data=data,
-        notes=inputs.notes(data),
+        notes=[*sampling[main[0].name].notes, *inputs.notes(data)],
         estimands=estimands,
+        sampling=sampling,
         pvalues_at_least=_by_outcome(least for least, _ in pvalues),
     )
 
 
 def rows_after(result: Analysis) -> list[AnalysisRow]:
     """The rows that are only printed, and so are computed only then."""
-    return _side_rows(_placed(result._estimands, "after"), result._data, result.level)
+    after = _placed(result._estimands, "after")
+    return _side_rows(after, result._data, result.level, result._sampling)
+
+
+def _sampling_of(
+    estimands: list[Estimand], scheme: str | Scheme | None, n: object
+) -> dict[str, Sampling]:
+    """By name, for those of the estimands that the scheme serves. A main one must be among them."""
+    served, refusals = {}, []
+    for estimand in estimands:
+        try:
+            named = scheme and registry.get_scheme(scheme, estimand)
+        except UnknownNameError:
+            raise
+        except InputError as refusal:
+            refusals.append(refusal)
+        else:
+            served[estimand.name] = Sampling.of(estimand, named, n)
+    if _placed(estimands, "rows") and not any(e.name in served for e in _placed(estimands, "rows")):
+        raise refusals[0]
+    return served
 
 
 def _placed(estimands: list[Estimand], place: Place) -> list[Estimand]:
@@ -131,25 +167,42 @@ def _by_outcome(by_estimand: Iterable[Iterable[Any]]) -> list[Any]:
     return [each for outcome in zip(*by_estimand, strict=True) for each in outcome]
 
 
-def _pvalues(estimand: Estimand, data: Any) -> tuple[list[float], list[float]]:
+def _pvalues(estimand: Estimand, data: Any, sampling: Sampling) -> tuple[list[float], list[float]]:
     """The least and the most that each outcome's p-value can be; NaN if there is no null."""
-    assert estimand.default_method
     if estimand.null is None:
         count = len(data) if labelled.has_rows(data) else batches.size(labelled.bare(data))
         return [math.nan] * count, [math.nan] * count
-    found = hypothesis_test(registry.get_method(estimand.default_method, estimand), estimand, data)
+    method = _default_method(estimand, sampling)
+    found = hypothesis_test(method, estimand, data, scheme=sampling.scheme, n=sampling.n)
     return np.ravel(found.pvalue_at_least).tolist(), np.ravel(found.pvalue).tolist()
 
 
-def _side_rows(estimands: list[Estimand], data: Any, level: float) -> list[AnalysisRow]:
-    return _by_outcome(_rows(e, e.name.replace("-", " "), data, level, math.nan) for e in estimands)
+def _default_method(estimand: Estimand, sampling: Sampling) -> Method:
+    name = registry.default_method(estimand, sampling.scheme)
+    assert name
+    return registry.get_method(name, estimand)
+
+
+def _side_rows(
+    estimands: list[Estimand], data: Any, level: float, sampling: dict[str, Sampling]
+) -> list[AnalysisRow]:
+    return _by_outcome(
+        _rows(each, each.name.replace("-", " "), data, level, math.nan, sampling)
+        for each in estimands
+    )
 
 
 def _rows(
-    estimand: Estimand, name: str, data: Any, level: float, pvalues: float | list[float]
+    estimand: Estimand,
+    name: str,
+    data: Any,
+    level: float,
+    pvalues: float | list[float],
+    sampling: dict[str, Sampling],
 ) -> Iterator[AnalysisRow]:
-    assert estimand.default_method
-    found = interval(estimand.default_method, estimand, data, level=level)
+    own = sampling.get(estimand.name, Sampling(None, None))
+    method = _default_method(estimand, own)
+    found = interval(method, estimand, data, level=level, scheme=own.scheme, n=own.n)
     columns = np.broadcast_arrays(
         *map(np.ravel, (found.estimate, found.lower, found.upper, pvalues))
     )

@@ -10,10 +10,20 @@ from fourfold import registry
 from fourfold.data import batches, checks, labelled, naming
 from fourfold.data.checks import Bools, Floats
 from fourfold.data.result import Result
-from fourfold.definitions import Estimand, HypothesisTest, Method, calling, hypotheses, inheritance
+from fourfold.definitions import (
+    Estimand,
+    HypothesisTest,
+    Method,
+    Scheme,
+    binding,
+    calling,
+    hypotheses,
+    inheritance,
+)
 from fourfold.definitions.derived import DerivedEstimand
 from fourfold.errors import InputError, UnknownNameError
 from fourfold.inference import inputs, inversion
+from fourfold.inference.sampling import Sampling
 
 Alternative = Literal["two-sided", "less", "greater", "equivalence"]
 ALTERNATIVES = (*checks.ALTERNATIVES, "equivalence")
@@ -101,6 +111,10 @@ class Decision:
                 )
         return decision
 
+    def under(self, scheme: Scheme | None, n: object) -> "Decision":
+        """The same, ready to be run on data from this design."""
+        return attrs.evolve(self, procedure=binding.bound(self.procedure, scheme, n))
+
     @property
     def name(self) -> str:
         return self.procedure.label if isinstance(self.procedure, Method) else self.procedure.name
@@ -171,6 +185,8 @@ def hypothesis_test(
     *,
     null: Null | None = None,
     alternative: Alternative = "two-sided",
+    scheme: str | Scheme | None = None,
+    n: Any = None,
 ) -> HypothesisResult:
     """Test that an estimand equals `null`, by default its value for no effect.
 
@@ -179,7 +195,7 @@ def hypothesis_test(
     test
         A test, or else an interval method, whose p-value is the least alpha at which its interval
         leaves `null` out. A name is looked up among the tests first.
-    estimand, data
+    estimand, data, scheme, n
         As for `interval`.
     null
         One value, such as a non-inferiority margin; or the two margins of equivalence.
@@ -195,22 +211,23 @@ def hypothesis_test(
     0.0016
     """
     estimand = registry.get_estimand(estimand)
-    decision = Decision.of(test, estimand, null, alternative)
+    sampling = Sampling.of(estimand, scheme, n)
+    decision = Decision.of(test, estimand, null, alternative).under(sampling.scheme, sampling.n)
     flat = inputs.flat_data(data, estimand)
+    sampling.require_possible(estimand, flat)
     statistic, pvalue, at_least, details = decision.run(flat)
-    method = decision.procedure if isinstance(decision.procedure, Method) else None
     return HypothesisResult(
         test=decision.name,
         estimand=estimand.name,
         null=decision.null,
         alternative=alternative,
-        estimate=labelled.shaped_like(data, inputs.estimate(estimand, flat, method)),
+        estimate=labelled.shaped_like(data, inputs.estimate(estimand, flat, decision.procedure)),
         statistic=labelled.shaped_like(data, statistic),
         pvalue=labelled.shaped_like(data, pvalue),
         details={name: labelled.shaped_like(data, each) for name, each in details.items()},
         kind=decision.kind,
         labels=labelled.labels(data),
-        notes=inputs.notes(data),
+        notes=[*sampling.notes, *inputs.notes(data)],
         hypothesis=getattr(decision.procedure, "hypothesis", None),
         pvalue_at_least=labelled.shaped_like(data, at_least),
     )
@@ -223,7 +240,7 @@ def _find(wanted: TestLike, estimand: Estimand) -> HypothesisTest | Method:
         return registry.get_procedure(HypothesisTest, wanted, estimand)
     except UnknownNameError:
         assert isinstance(wanted, str)
-    known = [*registry.hypothesis_tests(estimand), *registry.methods(estimand)]
+    known = [*registry.procedures(HypothesisTest, estimand), *registry.procedures(Method, estimand)]
     try:
         return registry.get_method(wanted, estimand)
     except UnknownNameError as error:

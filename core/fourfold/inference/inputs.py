@@ -6,7 +6,8 @@ import numpy as np
 
 from fourfold.data import Data, batches, checks, labelled
 from fourfold.data.checks import Floats
-from fourfold.definitions import Estimand, Method
+from fourfold.definitions import Estimand
+from fourfold.definitions.records import Procedure
 from fourfold.errors import InputError, PluginError
 
 
@@ -20,8 +21,8 @@ def flat_data(data: Any, estimand: Estimand) -> Any:
     return batches.flatten(data)
 
 
-def estimate(estimand: Estimand, flat: Any, method: Method | None = None) -> Floats:
-    function = (method and method.estimate) or estimand.estimate
+def estimate(estimand: Estimand, flat: Any, procedure: Procedure | None = None) -> Floats:
+    function = (procedure and procedure.estimate) or estimand.estimate
     try:
         with np.errstate(divide="ignore", invalid="ignore"), batches.unchecked():
             return np.asarray(function(flat), float).reshape(batches.size(flat))

@@ -12,8 +12,9 @@ from fourfold import registry
 from fourfold.data import batches, checks, labelled, result
 from fourfold.data.checks import Alternative, Floats
 from fourfold.data.result import Result
-from fourfold.definitions import Estimand, calling
+from fourfold.definitions import Estimand, Scheme, calling
 from fourfold.inference import inputs
+from fourfold.inference.sampling import Sampling
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,6 +68,8 @@ def interval(
     *,
     level: float = 0.95,
     alternative: Alternative = "two-sided",
+    scheme: str | Scheme | None = None,
+    n: Any = None,
 ) -> Interval:
     """A confidence interval, for one outcome or for an array of them.
 
@@ -83,6 +86,8 @@ def interval(
         The confidence level.
     alternative
         "two-sided"; "greater", for a lower bound alone; or "less", for an upper bound alone.
+    scheme, n
+        How the data were sampled, as for `evaluate`. A method that belongs to a scheme needs both.
 
     Examples
     --------
@@ -91,10 +96,12 @@ def interval(
     (2.25, 0.8598, 5.8394)
     """
     estimand = registry.get_estimand(estimand)
-    method = registry.get_method(method, estimand)
+    sampling = Sampling.of(estimand, scheme, n)
+    method = sampling.bound(registry.get_method(method, estimand))
     level = checks.as_level(level)
     calling.require_sides(method, level, alternative)
     flat = inputs.flat_data(data, estimand)
+    sampling.require_possible(estimand, flat)
     lower, upper = calling.bounds(method, flat, level, alternative, estimand.range)
     if np.any(undefined := np.isnan(lower)):
         others = f" and {undefined.sum() - 1:,} more" if undefined.sum() > 1 else ""
@@ -110,5 +117,5 @@ def interval(
         upper=labelled.shaped_like(data, upper),
         labels=labelled.labels(data),
         data=data,
-        notes=inputs.notes(data),
+        notes=[*sampling.notes, *inputs.notes(data)],
     )

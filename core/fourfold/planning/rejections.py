@@ -33,7 +33,7 @@ class Rejections:
     """One test's verdicts, at one alpha, on the outcomes of one design."""
 
     def __init__(self, decision: Decision, design: Design, alpha: float) -> None:
-        self._decision, self._alpha = decision, alpha
+        self._decision, self._alpha = decision.under(design.scheme, design.n), alpha
         self._design = design.for_procedure(decision.procedure)
         self._cache = OutcomeCache(self._design, self._verdicts)
 

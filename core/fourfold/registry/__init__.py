@@ -3,6 +3,7 @@
 from fourfold.registry.loading import loaded_plugins, register, unregister
 from fourfold.registry.lookup import (
     MethodLike,
+    default_method,
     estimands,
     get_estimand,
     get_method,
@@ -10,12 +11,14 @@ from fourfold.registry.lookup import (
     get_scheme,
     hypothesis_tests,
     methods,
+    procedures,
     scheme_with,
     schemes,
 )
 
 __all__ = [
     "MethodLike",
+    "default_method",
     "estimands",
     "get_estimand",
     "get_method",
@@ -24,6 +27,7 @@ __all__ = [
     "hypothesis_tests",
     "loaded_plugins",
     "methods",
+    "procedures",
     "register",
     "scheme_with",
     "schemes",

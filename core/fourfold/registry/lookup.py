@@ -5,7 +5,15 @@ from typing import Any, TypeVar
 import attrs
 
 from fourfold.data import naming
-from fourfold.definitions import Estimand, HypothesisTest, Method, Scheme, derived, inheritance
+from fourfold.definitions import (
+    Estimand,
+    HypothesisTest,
+    Method,
+    Scheme,
+    binding,
+    derived,
+    inheritance,
+)
 from fourfold.definitions.derived import Declaration, DerivedEstimand
 from fourfold.definitions.methods import MethodFunction
 from fourfold.definitions.records import Procedure, arguments
@@ -43,31 +51,53 @@ def schemes(estimand: str | Estimand | None = None) -> list[Scheme]:
     return [scheme for scheme in found if scheme.serves(target)]
 
 
-def methods(estimand: str | Estimand | None = None) -> list[Method]:
+def methods(
+    estimand: str | Estimand | None = None, scheme: str | Scheme | None = None
+) -> list[Method]:
     """The registered methods, by estimand and then by name: all, or those of one estimand.
 
-    Those that a derived estimand takes from its base are listed only when it is named.
+    Those that a derived estimand takes from its base are listed only when it is named. Those that
+    belong to a scheme are listed only when that `scheme` is.
 
     Examples
     --------
     >>> [method.name for method in ff.methods("proportion") if method.exact]
     ['blaker', 'clopper-pearson']
     """
-    return _procedures(Method, estimand)
+    return _under(Method, estimand, scheme)
 
 
-def hypothesis_tests(estimand: str | Estimand | None = None) -> list[HypothesisTest]:
-    """The registered hypothesis tests: all, or those of one estimand.
+def hypothesis_tests(
+    estimand: str | Estimand | None = None, scheme: str | Scheme | None = None
+) -> list[HypothesisTest]:
+    """The registered hypothesis tests, chosen as in `methods`.
 
     Examples
     --------
     >>> [test.name for test in ff.hypothesis_tests("proportion") if test.exact]
     ['binomial', 'binomial-central']
     """
-    return _procedures(HypothesisTest, estimand)
+    return _under(HypothesisTest, estimand, scheme)
 
 
-def _procedures(kind: type[Procedure], estimand: str | Estimand | None) -> list[Any]:
+def _under(
+    kind: type[Procedure], estimand: str | Estimand | None, scheme: str | Scheme | None
+) -> list[Any]:
+    if scheme is not None and estimand is None:
+        raise InputError("scheme goes with an estimand")
+    sampling = None if scheme is None or estimand is None else get_scheme(scheme, estimand)
+    return [each for each in procedures(kind, estimand) if binding.suits(each, sampling)]
+
+
+def default_method(estimand: Estimand, scheme: Scheme | None = None) -> str | None:
+    """The name of the scheme's default method if the estimand has it, or else of its own."""
+    name = scheme.default_method if scheme else None
+    return name if name and _shelf(Method, estimand).get(name) else estimand.default_method
+
+
+def procedures(kind: type[Procedure], estimand: str | Estimand | None = None) -> list[Any]:
+    """The methods or the tests, whatever scheme they belong to."""
+
     def by_name(each: Estimand) -> list[Any]:
         return sorted(_shelf(kind, each).records, key=lambda record: record.name)
 

@@ -113,6 +113,17 @@ class Space:
         with self._blaming("observed"):
             return self.scheme.observed(outcomes)
 
+    def require_possible(self, flat: Outcomes) -> None:
+        """Refuse data that this design cannot give, as far as the scheme can tell."""
+        if self.scheme.check:
+            with self._blaming("check"):
+                self.scheme.check(flat, self.n)
+        elif self.scheme.observed:
+            for i in range(batches.size(flat)):
+                sizes = np.ravel(self.size_of(batches.take(flat, i)))
+                if not np.array_equal(sizes, np.ravel(self.n)):
+                    raise InputError(f"{self} cannot give {batches.describe(flat, i)}")
+
     def require_holdable(self) -> None:
         if (self.scheme.size or self.scheme.structure) and self.size > MAX_HELD_OUTCOMES:
             raise TooManyOutcomesError(f"{self.size_words}; the limit is {MAX_HELD_OUTCOMES:,}")
@@ -145,6 +156,8 @@ def describe(scheme: str, n: SampleSize) -> str:
 
 def sample_size(scheme: Scheme, n: object) -> SampleSize:
     """A user's `n`, checked and in the form that the scheme's functions take."""
+    if isinstance(n, str) and not scheme.takes_text:
+        n = parse_size(n)
     if scheme.design:
         with Space(scheme, n)._blaming("design"):
             return scheme.design(n)
@@ -156,6 +169,17 @@ def sample_size(scheme: Scheme, n: object) -> SampleSize:
         raise InputError(f"n = {checks.show(n)} has no subjects; it must be at least 1")
     whole = tuple(int(size) for size in np.broadcast_to(sizes, scheme.groups))
     return whole if scheme.groups > 1 else whole[0]
+
+
+def parse_size(text: str) -> Any:
+    """From 30, from 50,40 for two groups, or from 5,5/4,6 for two strata."""
+    if "/" in text:
+        return [parse_size(part) for part in text.split("/") if part]
+    try:
+        sizes = tuple(map(checks.parse_number, text.split(",")))
+    except ValueError:
+        raise InputError(f"the size {text!r} is not a number, or numbers such as 50,40") from None
+    return sizes if len(sizes) > 1 else sizes[0]
 
 
 def outcomes_of(product: Product, *counts: range) -> Outcomes:

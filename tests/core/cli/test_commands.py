@@ -59,7 +59,7 @@ def test_help_shows_examples(cli, capsys, command):
 
 def test_list(cli):
     rows = cli("list --estimand odds-ratio --format json").json()
-    assert {tuple(row) for row in rows} == {("name", "estimand", "plugin", "summary")}
+    assert {tuple(row) for row in rows} == {("name", "estimand", "plugin", "summary", "scheme")}
     assert [row["name"] for row in rows] == [method.name for method in ff.methods("OR")]
 
 
