@@ -14,14 +14,26 @@ import sys
 from pathlib import Path
 
 import fourfold as ff
+import fourfold_diagnostic
 import fourfold_paired
 import fourfold_rates
+import fourfold_staged
 import fourfold_stratified
 from fourfold import hookspecs
 from fourfold.cli import main
 
 PATH = Path(__file__).parents[1] / "data" / "public.txt"
-MODULES = ff, ff.points, ff.plot, ff.testing, fourfold_paired, fourfold_rates, fourfold_stratified
+MODULES = (
+    ff,
+    ff.points,
+    ff.plot,
+    ff.testing,
+    fourfold_paired,
+    fourfold_rates,
+    fourfold_stratified,
+    fourfold_staged,
+    fourfold_diagnostic,
+)
 COMMANDS = [
     "list",
     "describe wilson",

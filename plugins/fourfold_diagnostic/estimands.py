@@ -1,0 +1,5 @@
+"""The measures of accuracy."""
+
+import fourfold as ff
+
+ALL: list[ff.Estimand] = []

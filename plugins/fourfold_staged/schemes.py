@@ -1,0 +1,5 @@
+"""Sampling in stages."""
+
+import fourfold as ff
+
+ALL: list[ff.Scheme] = []
