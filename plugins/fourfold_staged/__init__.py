@@ -1,7 +1,11 @@
-"""Trials that may stop early, as a plugin."""
+"""Trials that may stop early, as a plugin.
+
+The scheme, the methods and the tests are reached by name.
+"""
 
 from fourfold_builtin import records
+from fourfold_staged.stages import Stages
 
-__all__: list[str] = []
+__all__ = ["Stages"]
 
 globals().update(records.hooks(__name__))
