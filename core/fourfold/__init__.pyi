@@ -17,10 +17,12 @@ from .definitions import HypothesisTest as HypothesisTest
 from .definitions import Method as Method
 from .definitions import Scheme as Scheme
 from .definitions import method as method
+from .definitions.commands import Command as Command
 from .definitions.progress import progress as progress
 from .definitions.structure import Factor as Factor
 from .definitions.structure import Mixture as Mixture
 from .definitions.structure import Product as Product
+from .display.public import Report as Report
 from .errors import FourfoldError as FourfoldError
 from .errors import FourfoldWarning as FourfoldWarning
 from .errors import InputError as InputError

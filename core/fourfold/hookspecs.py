@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import pluggy
 
 from fourfold.definitions import Estimand, HypothesisTest, Method, Scheme
+from fourfold.definitions.commands import Command
 
 __all__ = ["hookimpl"]
 
@@ -39,3 +40,8 @@ def fourfold_methods() -> Iterable[Method] | None:
 @_hookspec
 def fourfold_tests() -> Iterable[HypothesisTest] | None:
     """The hypothesis tests that the plugin adds."""
+
+
+@_hookspec
+def fourfold_commands() -> Iterable[Command] | None:
+    """The commands that the plugin adds to the command line."""

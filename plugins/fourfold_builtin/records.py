@@ -22,14 +22,15 @@ EXACT_INSTEAD = {"RD": "chan", "RR": "chan", "OR": "fisher"}
 def hooks(package: str) -> dict[str, Callable[[], list[Any]]]:
     """The hooks of a bundled package, by name, for it to put among its globals.
 
-    Its modules `estimands` and `schemes` list their records in `ALL`, and its methods and tests
-    are found in its subpackage `methods`. It may lack any of the three.
+    Its modules `estimands` and `schemes` list their records in `ALL`. Its methods and tests are
+    found in its subpackage `methods`, and its commands in `commands`. It may lack any of these.
     """
     sources: dict[str, tuple[str, Callable[[ModuleType], list[Any]]]] = {
         "fourfold_estimands": ("estimands", lambda module: module.ALL),
         "fourfold_schemes": ("schemes", lambda module: module.ALL),
         "fourfold_methods": ("methods", lambda module: _defined_in(module, ff.Method)),
         "fourfold_tests": ("methods", lambda module: _defined_in(module, ff.HypothesisTest)),
+        "fourfold_commands": ("commands", lambda module: _defined_in(module, ff.Command)),
     }
     return {
         name: _hook(gather, importlib.import_module(f"{package}.{part}"))

@@ -1,6 +1,7 @@
 """The command line. Each command is a module with `configure(parser)` and `run(args)`.
 
-A module's docstring is its help: a line on what it does, and then examples.
+A module's docstring is its help: a line on what it does, and then examples. A plugin's command
+is a `Command`, which added.py runs.
 """
 
 import argparse
@@ -17,28 +18,10 @@ from typing import Any, NoReturn
 import fourfold
 from fourfold.cli import messages, output
 from fourfold.data import naming
+from fourfold.definitions.commands import Command
+from fourfold.display import tables
 from fourfold.errors import FourfoldError, FourfoldWarning, InputError
-
-# Each module is imported only when it is needed.
-_COMMANDS = {
-    "list": "listing",
-    "describe": "describe",
-    "analyse": "analyse",
-    "interval": "interval",
-    "evaluate": "evaluate",
-    "compare": "compare",
-    "worst-case": "worst_case",
-    "test": "test",
-    "power": "power",
-    "plan": "plan",
-    "detectable": "detectable",
-    "sample-size": "sample_size",
-    "check": "check",
-    "outcomes": "outcomes",
-    "identify": "identify",
-}
-
-_SPELLINGS = {"analyze": "analyse"}
+from fourfold.registry.commands import BUILT_IN, SPELLINGS, added_by_plugins
 
 _EXAMPLES = """examples:
   fourfold list --estimand OR
@@ -51,7 +34,8 @@ Each command has its own --help."""
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
-        super().__init__(**settings)
+        layout = argparse.RawDescriptionHelpFormatter
+        super().__init__(formatter_class=layout, allow_abbrev=False, **settings)
         # argparse would take -1e-2 or -0.1:0.1 for a flag, and has no public setting for this.
         self._negative_number_matcher = re.compile(r"-(\.?\d|inf)", re.IGNORECASE)
 
@@ -60,44 +44,51 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _module(command: str) -> ModuleType:
-    return importlib.import_module(f"fourfold.cli.{_COMMANDS[command]}")
+    return importlib.import_module(f"fourfold.cli.{BUILT_IN[command]}")
 
 
-def _parser(wanted: str | None) -> argparse.ArgumentParser:
-    layout = argparse.RawDescriptionHelpFormatter
+def _parser(wanted: str | None, added: Sequence[Command] = ()) -> argparse.ArgumentParser:
+    """The parser of the built-in command that is `wanted`; or one that only lists them all."""
     parser = _Parser(
         prog="fourfold",
         description="Confidence intervals for proportions and 2x2 tables, with exact coverage.",
         epilog=_EXAMPLES,
-        formatter_class=layout,
-        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"fourfold {fourfold.__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for name in [wanted] if wanted else _COMMANDS:
+    for name in [wanted] if wanted else BUILT_IN:
         module = _module(name)
         summary, _, examples = (module.__doc__ or "").partition("\n\n")
-        command = commands.add_parser(
-            name,
-            help=summary,
-            description=summary,
-            epilog=examples,
-            formatter_class=layout,
-            allow_abbrev=False,
-        )
+        command = commands.add_parser(name, help=summary, description=summary, epilog=examples)
         if name == wanted:
             command.register("action", None, messages.Once)
             module.configure(command)
             output.configure(command)
+    for each in added:
+        commands.add_parser(each.name, help=tables.printable(each.summary).replace("%", "%%"))
     return parser
+
+
+def _run_added(argv: list[str]) -> int:
+    from fourfold.cli import added
+
+    shelf = added_by_plugins()
+    command = shelf.get(argv[0])
+    if not isinstance(command, Command):
+        raise naming.unknown("command", argv[0], [*BUILT_IN, *shelf.names()])
+    examples = "\n  ".join(["examples:", *command.examples]) if command.examples else None
+    parser = _Parser(prog=f"fourfold {command.name}", description=command.summary, epilog=examples)
+    return added.run(command, parser, argv)
 
 
 def _run(argv: list[str]) -> int:
     if argv and not argv[0].startswith("-"):
-        argv[0] = _SPELLINGS.get(argv[0], argv[0])
-        if argv[0] not in _COMMANDS:
-            raise naming.unknown("command", argv[0], _COMMANDS)
-    parser = _parser(argv[0] if argv and argv[0] in _COMMANDS else None)
+        argv[0] = SPELLINGS.get(argv[0], argv[0])
+        if argv[0] not in BUILT_IN:
+            return _run_added(argv)
+        parser = _parser(argv[0])
+    else:
+        parser = _parser(None, () if argv == ["--version"] else added_by_plugins().records)
     args, rest = parser.parse_known_args(argv)
     # argparse leaves over optional words that follow a flag.
     if hasattr(args, "counts") and all(re.match(r"-?[\d.]|\w+=", each) for each in rest):

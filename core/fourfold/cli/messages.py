@@ -16,7 +16,7 @@ class Once(argparse.Action):
     """Store a flag's value, and warn if that replaces another."""
 
     def __call__(self, parser: Any, args: Any, value: Any, flag: str | None = None) -> None:
-        given = vars(args).setdefault("given", set())
+        given = vars(args).setdefault("_given", set())
         if flag and self.dest in given:
             checks.warn(f"{flag} takes one value and is given twice; only the last one counts")
         given.add(self.dest)

@@ -14,6 +14,7 @@ from fourfold.display import credits
 from fourfold.display.render import Report
 from fourfold.display.tables import Row
 from fourfold.registry.catalogue import KINDS
+from fourfold.registry.commands import added_by_plugins
 from fourfold.registry.plugins import Plugin
 
 # A record's row for machines, and for people its lines under each heading.
@@ -58,13 +59,16 @@ def schemes(found: Sequence[Scheme], among: Sequence[Estimand]) -> Report:
 
 
 def plugins(found: Sequence[Plugin]) -> Report:
+    commands = added_by_plugins().records
+
     def row(plugin: Plugin) -> Row:
         nouns = (
             noun for r in plugin.records for kind, noun in KINDS.items() if isinstance(r, kind)
         )
-        contents = ", ".join(
-            f"{n} {noun}{'s' if n > 1 else ''}" for noun, n in Counter(nouns).items()
-        )
+        parts = [f"{n} {noun}{'s' if n > 1 else ''}" for noun, n in Counter(nouns).items()]
+        if names := [each.name for each in commands if each.plugin == plugin.name]:
+            parts.append(f"{len(names)} command{'s' if names[1:] else ''} ({', '.join(names)})")
+        contents = ", ".join(parts)
         summary = f"{plugin.status} from {plugin.origin}: {contents}" if contents else plugin.status
         return {"name": plugin.name, "estimand": None, "plugin": plugin.name, "summary": summary}
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from importlib import metadata
 
 import attrs
@@ -21,6 +21,7 @@ HOOKS: dict[str, type[Record]] = {
     "fourfold_methods": Method,
     "fourfold_tests": HypothesisTest,
 }
+COMMANDS_HOOK = "fourfold_commands"  # which commands.py calls, and only on demand
 
 
 @attrs.frozen
@@ -69,28 +70,40 @@ def is_importing(source: object) -> bool:
 
 
 def collect(source: object, name: str) -> tuple[Record, ...]:
-    """All the records of one plugin, or an exception.
+    """All the records of one plugin but its commands, or an exception."""
+    manager = manager_of(source, name)
+    records = []
+    for hook, kind in HOOKS.items():
+        for record in returned(manager, hook):
+            if not isinstance(record, kind):
+                raise PluginError(f"{hook} returned {record!r}, which is no {kind.__name__}")
+            records.append(attrs.evolve(record, plugin=name))
+    return tuple(records)
 
-    Each plugin gets a manager of its own, as one implementation that raises would abort a hook
-    call for all, and a hook's results do not say which plugin gave them.
+
+def manager_of(source: object, name: str) -> pluggy.PluginManager:
+    """A manager with this plugin alone.
+
+    One implementation that raises would abort a hook call for all, and a hook's results do not say
+    which plugin gave them.
     """
     manager = pluggy.PluginManager("fourfold")
     manager.add_hookspecs(hookspecs)
     manager.register(source, name)
+    hooks = ", ".join([*HOOKS, COMMANDS_HOOK])
     try:
         manager.check_pending()
     except pluggy.PluginValidationError as error:
-        raise PluginError(f"{error}; the hooks are {', '.join(HOOKS)}") from None
+        raise PluginError(f"{error}; the hooks are {hooks}") from None
     if not manager.get_hookcallers(source):
-        raise PluginError(f"it marks none of {', '.join(HOOKS)} with @fourfold.hookimpl")
-    records = []
-    for hook, kind in HOOKS.items():
-        for result in getattr(manager.hook, hook)():
-            for record in [result] if isinstance(result, Record) else result:
-                if not isinstance(record, kind):
-                    raise PluginError(f"{hook} returned {record!r}, which is no {kind.__name__}")
-                records.append(attrs.evolve(record, plugin=name))
-    return tuple(records)
+        raise PluginError(f"it marks none of {hooks} with @fourfold.hookimpl")
+    return manager
+
+
+def returned(manager: pluggy.PluginManager, hook: str) -> Iterator[object]:
+    """What a hook gives, be it one record or several."""
+    for result in getattr(manager.hook, hook)():
+        yield from [result] if isinstance(result, Record) else result
 
 
 def cause(error: BaseException) -> str:

@@ -1,0 +1,1 @@
+"""The commands for trials that may stop early. Each module holds one `Command`."""
