@@ -11,4 +11,6 @@ Two independent binomial groups are one such sample space:
 - `table_space` numbers and scores the tables of two group sizes;
 - `supremum` finds the greatest chance of a set of them;
 - `two_groups` turns the search into intervals.
+
+Pairs are another, in the plugin `fourfold_paired`.
 """

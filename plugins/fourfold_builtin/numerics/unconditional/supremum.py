@@ -19,6 +19,12 @@ import scipy
 from fourfold_builtin.numerics import binomial, peaks
 from fourfold_builtin.numerics.arrays import Bools, Floats, quiet
 
+# As u runs from 0 to 1, it traces the risks that a value of the estimand allows, on an arcsine
+# scale. The grid of u has 13·√N + 30 points for N subjects, which sets a p-value's accuracy.
+# A peak's standard deviation is about 1/(π·√N) at the least, so there are four points to it.
+_POINTS_PER_ROOT = 13
+_EXTRA_POINTS = 30
+
 # These four affect the time and the memory, and an answer only within the share that is neglected.
 # Above this many subjects, the grid is cut into stretches, each of which has few likely counts.
 _MANY_SUBJECTS = 500
@@ -31,6 +37,12 @@ _FLOATS_AT_ONCE = 2**17
 _LOG_OF_ZERO = -1e300
 # exp is slow where it underflows, so smaller probabilities are raised to about 1e-304.
 _LEAST_LOG = -700
+
+
+def nuisance_grid(subjects: int, end: float = 1) -> Floats:
+    """An even grid of u from 0 to `end`, fine enough for `peaks.greatest`."""
+    points = _POINTS_PER_ROOT * np.sqrt(subjects) + _EXTRA_POINTS
+    return np.linspace(0, end, int(end * points))
 
 
 @attrs.frozen
@@ -106,11 +118,24 @@ def _group(n: int, p: Floats, negligible: float) -> _Group:
     if negligible:
         first, last = binomial.window(n, np.array([p.min(), p.max()]), np.array(negligible))
         counts = slice(max(int(first[0]), 0), min(int(last[1]) + 2, n + 1))
-    # x·ln p + (n − x)·ln(1 − p) + ln C(n, x), for all counts and points, is one matrix product.
-    terms = np.stack([np.log(p), np.log1p(-p), np.ones(p.shape)], axis=1)
-    logs = _coefficients(n)[counts] @ np.maximum(terms, _LOG_OF_ZERO)
+    return _Group(counts, binomial_terms(n, np.log(p), np.log1p(-p), counts))
+
+
+def binomial_terms(n: int, log_p: Floats, log_q: Floats, counts: slice = slice(None)) -> Floats:
+    """C(n, x)·p^x·q^(n − x) by curve, count x and point, from the logs by curve and point."""
+    # x·ln p + (n − x)·ln q + ln C(n, x), for all counts and points, is one matrix product.
+    terms = np.stack([log_p, log_q, np.ones(log_p.shape)], axis=1)
+    return _exp_in_place(_coefficients(n)[counts] @ np.maximum(terms, _LOG_OF_ZERO))
+
+
+def powers(n: int, log_r: Floats) -> Floats:
+    """r^x by curve, x = 0, …, n and point, from ln r by curve and point."""
+    return _exp_in_place(np.arange(n + 1.0)[:, None] * np.maximum(log_r, _LOG_OF_ZERO)[:, None])
+
+
+def _exp_in_place(logs: Floats) -> Floats:
     np.maximum(logs, _LEAST_LOG, out=logs)
-    return _Group(counts, np.exp(logs, out=logs))
+    return np.exp(logs, out=logs)
 
 
 @functools.lru_cache(maxsize=4)

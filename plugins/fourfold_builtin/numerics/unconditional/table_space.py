@@ -20,15 +20,10 @@ from fourfold_builtin.numerics import restricted, sharing
 from fourfold_builtin.numerics.arrays import Bools, Floats, has_empty_group
 from fourfold_builtin.numerics.unconditional.inversion import GreatestChance, Indices
 from fourfold_builtin.numerics.unconditional.scored_estimands import ScoredEstimand
-from fourfold_builtin.numerics.unconditional.supremum import TableChances
+from fourfold_builtin.numerics.unconditional.supremum import TableChances, nuisance_grid
 
 MAX_GROUP = 2000
 
-# As u runs from 0 to 1, it traces the risks that a value of the estimand allows, on an arcsine
-# scale. The grid of u has 13·√(n1 + n2) + 30 points, and this sets the accuracy of a p-value. A
-# peak's standard deviation is about 1/(π·√(n1 + n2)) at the least, so there are four points to it.
-_POINTS_PER_ROOT = 13
-_EXTRA_POINTS = 30
 # This many scores keep the work in the processor's cache. It affects only the time.
 _SCORES_AT_ONCE = 2**14
 
@@ -61,9 +56,7 @@ class TableSpace:
 
         A tail holds both twins or neither, so its chance at 1 − u is that at u, and half will do.
         """
-        end = 0.5 if self.has_twins else 1
-        points = _POINTS_PER_ROOT * np.sqrt(self.n1 + self.n2) + _EXTRA_POINTS
-        return np.linspace(0, end, int(end * points))
+        return nuisance_grid(self.n1 + self.n2, end=0.5 if self.has_twins else 1)
 
     def scores(self, t: Floats) -> Floats:
         """Every table's score, with a row for each of the values t."""
