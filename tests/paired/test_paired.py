@@ -13,7 +13,8 @@ CELLS = ("both", "first", "second", "neither")
 
 
 def test_every_method_has_reference_rows():
-    assert {(m.estimand, m.name) for m in ff.methods() if m.plugin == "paired"} == set(ROWS)
+    methods = {(m.estimand, m.name) for m in ff.methods() if m.plugin == "paired"}
+    assert methods == {*ROWS, ("paired-RD", "exact-unconditional")}  # whose rows are in exact.csv
     assert len(ROWS) == 18
 
 

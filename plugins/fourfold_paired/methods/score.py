@@ -27,6 +27,7 @@ from fourfold_builtin.numerics.arrays import (
 from fourfold_builtin.numerics.restricted import Score
 from fourfold_builtin.records import CLEAR_OF_ENDS, matching_test
 from fourfold_paired.data import Pairs
+from fourfold_paired.discordant import tango_score
 
 _LAUD = "Laud, as in the R package ratesci"
 # Beyond this log of a ratio, the squares in its score would near overflow.
@@ -34,17 +35,8 @@ _FARTHEST = 100
 
 
 def _difference_score(t: Floats, b: Floats, c: Floats, n: Floats) -> Score:
-    """The score b − c − N·θ at the difference θ = tanh(t).
-
-    `second` is the likeliest chance of c's cell, from Tango's (1998) quadratic; that of b's is θ
-    more. A pair adds 1, −1 or 0 to b − c. That term and its cube have mean θ, and its square has
-    the chance of a discordant pair as its mean. The central moments follow from those three.
-    """
-    theta = np.tanh(t)
-    second = larger_root(2 * n, (2 * n - b + c) * theta - b - c, -c * theta * (1 - theta))
-    discordant = 2 * second + theta
-    variance = n * np.maximum(discordant - theta**2, 0)
-    return Score(b - c - n * theta, variance, n * theta * (1 - 3 * discordant + 2 * theta**2))
+    """Tango's score at the difference θ = tanh(t)."""
+    return tango_score(np.tanh(t), b, c, n)
 
 
 def _ratio_score(t: Floats, a: Floats, b: Floats, c: Floats) -> Score:
@@ -157,7 +149,7 @@ def scas_ratio(pairs: Pairs, alpha: float) -> Limits:
 
 @quiet
 def _at_difference(pairs: Pairs, null: float) -> Score:
-    return _difference_score(np.arctanh(null), pairs.first, pairs.second, pairs.n)
+    return tango_score(np.asarray(null), pairs.first, pairs.second, pairs.n)
 
 
 def _at_ratio(pairs: Pairs, null: float) -> Score:
