@@ -3,26 +3,19 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import attrs
 
 import fourfold as ff
+from fourfold_staged.paths import looks
 
 _LOOK = re.compile(r"(\d*)(?::(\d*))?/(\d+)")
 _TEXT_FORM = (
     "write each look as futility/size or futility:efficacy/size, with cumulative sizes, such as "
     "1/10,5/29 or 1:8/15,5:10/25,11/35; an interim bound may be blank"
 )
-
-
-class Look(NamedTuple):
-    """A look as the trial meets it: the counts that can occur there, and those that go on."""
-
-    size: int
-    possible: range
-    going_on: range
 
 
 @attrs.frozen(init=False)
@@ -95,19 +88,6 @@ def as_stages(n: object) -> Stages:
         columns.append([int(each) if each else None for each in found.groups()])
     futility, efficacy, sizes = zip(*columns, strict=True)
     return Stages(sizes, futility, efficacy)
-
-
-def looks(design: Stages) -> Iterator[Look]:
-    """Each look in turn. A stage of m subjects adds from 0 to m to a count that went on."""
-    going_on, before = range(1), 0
-    for size, futility, efficacy in zip(
-        design.sizes, design.futility, design.efficacy, strict=True
-    ):
-        possible = range(going_on.start, going_on.stop + size - before)
-        start = possible.start if futility is None else max(possible.start, futility + 1)
-        stop = possible.stop if efficacy is None else min(possible.stop, efficacy)
-        going_on, before = range(start, stop), size
-        yield Look(size, possible, going_on)
 
 
 def _whole_numbers(name: str, values: Any) -> list[int | None]:
