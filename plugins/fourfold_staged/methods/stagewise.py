@@ -83,7 +83,7 @@ def koyama_chen(count: ff.Count, alpha: float, design: Stages) -> Limits:
 
     The chance of the observed outcome or a higher one is α/2 at the lower limit and 1 − α/2 at the
     upper. So the upper limit is the `stagewise` one of the next lower outcome, and the lowest
-    outcome has no interval. Under 1/10,5/29 the 95% interval covers 0.848 at p = 0.31.
+    outcome has no interval. Under 1/10,5/29 the 95% interval covers 0.848 at p = 0.309.
     """
     outcomes, ranks = paths.outcomes(design), observed.ranks(count, design)
     lower = Tail(outcomes, "upper", 1).solve(ranks, alpha / 2)
