@@ -10,7 +10,7 @@ import warnings
 from commands import files, start
 from forecasts import forecasts
 from formulas import costs, peers, strata, tests, unconditional
-from studies import compare, large
+from studies import compare, large, simon
 from sums import evaluate, paired, scaling
 
 PARTS = (
@@ -18,6 +18,7 @@ PARTS = (
     paired,
     scaling,
     compare,
+    simon,
     peers,
     costs,
     unconditional,

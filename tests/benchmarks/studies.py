@@ -64,3 +64,7 @@ def compare():
     goals["compare RD --n 20000 --at p1=0.02:0.04 p2=0.02:0.04"] = 4
     goals["compare paired-RD --n 200"] = 2
     in_units(goals)
+
+
+def simon():
+    in_units({f"simon --p0 0.5 --p1 0.6 --power {power}": 0.5 for power in (0.8, 0.9)})
