@@ -22,7 +22,7 @@ class HypothesisTest(Procedure):
 
     Parameters
     ----------
-    name, estimand, aliases, summary, reference, elsewhere, needs, estimate
+    name, estimand, aliases, summary, reference, elsewhere, notes, needs, estimate
         As for a `Method`.
     scheme
         As for a `Method`; `rejects` gets the scheme's `n` too.

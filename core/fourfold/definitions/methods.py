@@ -26,6 +26,7 @@ class Traits(TypedDict, total=False):
     summary: str
     reference: str
     elsewhere: str | Iterable[str]
+    notes: str | Iterable[str]
     plugin: str | None
     needs: str | None
     monotone_from: int | None
@@ -56,6 +57,8 @@ class Method(Procedure):
         Other names, one line (by default the docstring's first), and whom to credit.
     elsewhere
         Its names in other software. Such a name works if it fits only this method.
+    notes
+        Sentences to print under its intervals, such as what its estimate is.
     exact
         It guarantees its coverage.
     central

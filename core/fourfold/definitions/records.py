@@ -68,6 +68,7 @@ class Procedure(Record):
     function: Callable[..., Any]
     reference: str = attrs.field(default="", kw_only=True)
     elsewhere: tuple[str, ...] = attrs.field(default=(), converter=_as_names, kw_only=True)
+    notes: tuple[str, ...] = attrs.field(default=(), converter=_as_names, kw_only=True)
     needs: str | None = attrs.field(default=None, kw_only=True)
     monotone_from: int | None = attrs.field(default=None, kw_only=True)
     scheme: str | None = attrs.field(default=None, kw_only=True)

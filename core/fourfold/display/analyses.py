@@ -8,7 +8,7 @@ import attrs
 from fourfold import registry
 from fourfold.data import contract, labelled, naming, typed
 from fourfold.definitions import Estimand
-from fourfold.display import intervals, numbers, suggestion, words
+from fourfold.display import credits, intervals, numbers, suggestion, words
 from fourfold.display.intervals import Figures
 from fourfold.display.render import Mention, Report
 from fourfold.display.tables import Row
@@ -42,7 +42,8 @@ def analysis(result: Analysis, digits: int = numbers.DIGITS) -> Report:
                 "method": row.method,
             }
 
-    notes = []
+    mentions = [_mention(result, each) for each in result._estimands]
+    notes = credits.notes(mentions)
     if any(not math.isnan(row.pvalue) for row in result.rows):
         notes.append("Each p-value is two-sided, for no effect, and matches its interval.")
     if any(least < row.pvalue for row, least in _with_least_pvalues(result)):
@@ -56,7 +57,7 @@ def analysis(result: Analysis, digits: int = numbers.DIGITS) -> Report:
         title=[title, *intervals.data_line(result._data)],
         notes=[*result._notes, *notes, *(["", _for_a_paper(result, figures)] if single else [])],
         hints=suggestion.lines(result) if single else [],
-        mentions=[_mention(result, each) for each in result._estimands],
+        mentions=mentions,
     )
 
 

@@ -1,4 +1,4 @@
-"""What a page says of its sources: the definitions of methods and tests, and the versions."""
+"""What a report says of its sources: methods' and tests' definitions and notes, and versions."""
 
 import re
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from fourfold import registry
 from fourfold.definitions import HypothesisTest, inheritance
 from fourfold.definitions.records import Procedure
 from fourfold.display.render import Mention
-from fourfold.errors import UnknownNameError
+from fourfold.errors import InputError
 from fourfold.registry import plugins
 
 # The libraries that the numbers come from.
@@ -37,6 +37,12 @@ def definitions(mentions: Iterable[Mention]) -> list[Definition]:
     return found
 
 
+def notes(mentions: Iterable[Mention]) -> list[str]:
+    """What these methods and tests ask to have printed under their results, each sentence once."""
+    records = filter(None, map(_record, mentions))
+    return list(dict.fromkeys(note for record in records for note in record.notes))
+
+
 def _definition(mention: Mention) -> tuple[Definition, list[Mention]]:
     """A derived estimand's method is defined as its base's."""
     subject = f"The {mention.name} {mention.kind} for"
@@ -57,7 +63,7 @@ def _record(mention: Mention) -> Procedure | None:
         if mention.kind == "test":
             return registry.get_procedure(HypothesisTest, mention.name, estimand)
         return registry.get_method(mention.name, estimand)
-    except UnknownNameError:
+    except InputError:  # it need not be registered
         return None
 
 

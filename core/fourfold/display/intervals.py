@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from fourfold.data import batches, contract, labelled
-from fourfold.display import numbers, tables, words
+from fourfold.display import credits, numbers, tables, words
 from fourfold.display.render import Mention, Report
 from fourfold.display.tables import Row
 from fourfold.files import reader
@@ -90,6 +90,11 @@ def _machine_rows(result: Interval) -> Iterator[Row]:
     )
 
 
+def _caveats(several: Sequence[Interval]) -> list[str]:
+    mentions = (Mention(each.method, each.estimand) for each in several)
+    return [*several[0]._notes, *credits.notes(mentions)]
+
+
 def interval(result: Interval) -> Report:
     figures = Figures.of_intervals([result])
 
@@ -99,7 +104,7 @@ def interval(result: Interval) -> Report:
             yield label | {"method": result.method} | figures.cells(*triple)
 
     heading = title(result) + figures.per_unit
-    return Report(lambda: _machine_rows(result), shown, [heading], caveats=result._notes)
+    return Report(lambda: _machine_rows(result), shown, [heading], caveats=_caveats([result]))
 
 
 def methods(several: Sequence[Interval], data: Any, digits: int, default: str | None) -> Report:
@@ -115,7 +120,7 @@ def methods(several: Sequence[Interval], data: Any, digits: int, default: str | 
         rows=lambda: (counts | dict(row) for each in several for row in _machine_rows(each)),
         shown=lambda: shown,
         title=[title(several[0]) + figures.per_unit, *data_line(data)],
-        caveats=several[0]._notes,
+        caveats=_caveats(several),
     )
 
 
@@ -158,7 +163,7 @@ def by_study(several: Sequence[Interval], found: Studies, digits: int, *, fit: b
         rows=lambda: beside(found, map(_machine_rows, several), other),
         shown=lambda: _exact_amounts(beside(found, map(cells, several), kept)),
         title=[title(several[0]) + figures.per_unit + method],
-        caveats=several[0]._notes,
+        caveats=_caveats(several),
         hints=hints,
     )
 
@@ -227,6 +232,7 @@ def hypothesis_test(
     hypothesis = result._hypothesis or words.hypothesis(
         result.estimand, result.null, result.alternative
     )
+    mentions = [Mention(result.test, result.estimand, result.kind)]
     notes = ["The p-value is the least alpha at which the interval leaves the null out."]
     if np.any(result.pvalue_at_least < result.pvalue):
         notes.append("Where it has < or >, the method's intervals give only that bound.")
@@ -235,6 +241,6 @@ def hypothesis_test(
         shown=lambda: _exact_amounts(labelled_rows(map(cells, as_rows(columns)), fit=True)),
         title=[f"{words.procedure(result.test, result.kind)} of {hypothesis}"],
         notes=notes if result.kind == "interval" else [],
-        caveats=result._notes,
-        mentions=[Mention(result.test, result.estimand, result.kind)],
+        caveats=[*result._notes, *credits.notes(mentions)],
+        mentions=mentions,
     )

@@ -20,6 +20,11 @@ Limits = tuple[Floats, Floats]
 Tested = tuple[Floats, Floats, dict[str, Any]]
 
 _JENNISON_TURNBULL = "Jennison and Turnbull, 1983"
+_UNBIASED = (
+    "The stage-wise estimate is the unbiased one (UMVUE). It allows for the stops, so it can "
+    "differ from the observed proportion."
+)
+_NOT_EXACT = "koyama-chen is not exact: it can cover far less than its level. stagewise is exact."
 
 
 def umvue(count: ff.Count, design: Stages) -> Floats:
@@ -46,6 +51,7 @@ def _tails(count: ff.Count, null: float, design: Stages, own: float) -> tuple[Fl
     "proportion",
     scheme="staged",
     estimate=umvue,
+    notes=_UNBIASED,
     exact=True,
     reference=_JENNISON_TURNBULL,
 )
@@ -64,6 +70,7 @@ def stagewise(count: ff.Count, alpha: float, design: Stages) -> Limits:
     "proportion",
     scheme="staged",
     estimate=umvue,
+    notes=_UNBIASED,
     reference=f"{_JENNISON_TURNBULL}; Lancaster, 1961",
 )
 def stagewise_mid_p(count: ff.Count, alpha: float, design: Stages) -> Limits:
@@ -76,6 +83,7 @@ def stagewise_mid_p(count: ff.Count, alpha: float, design: Stages) -> Limits:
     "proportion",
     scheme="staged",
     estimate=umvue,
+    notes=(_UNBIASED, _NOT_EXACT),
     reference="Koyama and Chen, 2008",
 )
 def koyama_chen(count: ff.Count, alpha: float, design: Stages) -> Limits:
@@ -83,7 +91,7 @@ def koyama_chen(count: ff.Count, alpha: float, design: Stages) -> Limits:
 
     The chance of the observed outcome or a higher one is α/2 at the lower limit and 1 − α/2 at the
     upper. So the upper limit is the `stagewise` one of the next lower outcome, and the lowest
-    outcome has no interval. Under 1/10,5/29 the 95% interval covers 0.848 at p = 0.309.
+    outcome has no interval. Under 1/10,5/29 the 95% interval covers 0.848 at p = 0.3086.
     """
     outcomes, ranks = paths.outcomes(design), observed.ranks(count, design)
     lower = Tail(outcomes, "upper", 1).solve(ranks, alpha / 2)
@@ -113,7 +121,7 @@ def _koyama_chen_test(count: ff.Count, null: float, alternative: str, design: St
 
 
 TESTS = [
-    records.matching_test(method, function, scheme="staged", estimate=umvue)
+    records.matching_test(method, function, scheme="staged", estimate=umvue, notes=method.notes)
     for method, function in [
         (stagewise, _stagewise_test),
         (stagewise_mid_p, _mid_p_test),
