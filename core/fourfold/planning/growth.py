@@ -39,6 +39,11 @@ class Growth:
     @classmethod
     def of(cls, estimand: str | Estimand, scheme: Scheme, ratio: object, pattern: object) -> Growth:
         """A `ratio` is the pattern (1, ratio)."""
+        if scheme.takes_text:
+            raise InputError(
+                f"a plan tries multiples of a size, and the n of {scheme.name} sampling is a whole "
+                "design, which has none; fourfold power judges one that you give"
+            )
         ratio, why = checks.as_number("ratio", ratio), "must be a positive number, from 1e-6 to 1e6"
         if not _LEAST_SHARE <= ratio <= _GREATEST_SHARE:
             raise InputError(f"ratio = {ratio:g} {why}")
