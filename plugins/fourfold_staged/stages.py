@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 import fourfold as ff
-from fourfold_staged.paths import looks
+from fourfold_staged import paths, stopping
 
 _LOOK = re.compile(r"(\d*)(?::(\d*))?/(\d+)")
 _TEXT_FORM = (
@@ -60,12 +60,31 @@ class Stages:
             _check_bounds(number, *look)
         lower[-1], upper[-1] = _last_bounds(lower[-1], upper[-1])
         self.__attrs_init__(tuple(whole), tuple(lower), tuple(upper))  # type: ignore[attr-defined]
-        for number, look_at in enumerate(looks(self), 1):
+        for number, look_at in enumerate(paths.looks(self), 1):
             if number < len(whole) and not look_at.going_on:
                 raise ff.InputError(
                     f"look {number + 1} of {self} cannot be reached: every trial has stopped by "
                     f"look {number}"
                 )
+
+    def characteristics(self, p: float | Iterable[float]) -> ff.Report:
+        """The chances of stopping and of rejecting, and the expected size, at true response rates.
+
+        Returns
+        -------
+        Report
+            It prints as a table. Its `rows` have a mapping for each p and look: `p`, `look`, the
+            look's `n`, `futility` and `efficacy`, and the chances `stop_futility` and
+            `stop_efficacy` of ending there. `reject` and `expected_n` are of the whole trial.
+
+        Examples
+        --------
+        >>> from fourfold_staged import Stages
+        >>> first = Stages((10, 29), (1, 5)).characteristics(0.1).rows[0]
+        >>> [round(first[name], 3) for name in ("stop_futility", "reject", "expected_n")]
+        [0.736, 0.047, 15.014]
+        """
+        return stopping.report(self, p)
 
     def __str__(self) -> str:
         def written(size: int, futility: int | None, efficacy: int | None) -> str:
