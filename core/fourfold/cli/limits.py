@@ -40,6 +40,8 @@ def _files(args: argparse.Namespace) -> dict[str, str]:
     """Each file by its name, which must mean nothing else to the command."""
     if not args.limits:
         raise ff.InputError("--limits-level goes with --limits")
+    if args.estimand is None:
+        raise ff.InputError("--limits goes with an estimand; name the one that the file is for")
     known: list[ff.Method | ff.HypothesisTest] = [*ff.methods(args.estimand)]
     if args.command == "power":
         known += ff.hypothesis_tests(args.estimand)

@@ -1,4 +1,4 @@
-"""The conformance kit: checks that any method or test should pass, on whole small sample spaces.
+"""The conformance kit: checks that any method, test or scheme should pass, on small designs.
 
 The checks of an interval method, by name:
 
@@ -20,12 +20,29 @@ Either kind gets these as well, if it declares the trait:
 
 needs       its answers depend only on the part of the data that it names
 monotone    its limits or rejections move with the estimate, from `monotone_from` counts inward
+
+One that belongs to a scheme is checked on each of that scheme's `examples`. Any other is checked
+under the schemes of the first plugin that serves its estimand, so a new scheme cannot fail it.
+
+The checks of a scheme:
+
+outcomes       they are distinct, of its data type, and as many as `size` says
+probabilities  they are not negative and sum to 1, at the ends of the ranges too
+structure      it has the same outcomes and probabilities as `outcomes` and `probability`
+windows        each factor has at most the tail on either side of its window
+cumulative     each factor's distribution function is the sum of its probabilities
+vectorized     a mixture's components are the same together as singly
+parts          each has the probabilities of the whole, summed over the outcomes with that part
+slack          no set of outcomes is found that rises further inside a range than it allows
+accepts        `check` and `observed` accept the design's own outcomes
+text           with `takes_text`, ``str(n)`` reads back as the same design
 """
 
 from fourfold.testing.kit import (
     CheckResult,
     ConformanceError,
     check_method,
+    check_scheme,
     check_test,
     parametrize_with_checks,
 )
@@ -34,6 +51,7 @@ __all__ = [
     "CheckResult",
     "ConformanceError",
     "check_method",
+    "check_scheme",
     "check_test",
     "parametrize_with_checks",
 ]

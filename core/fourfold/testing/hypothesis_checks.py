@@ -9,7 +9,7 @@ import numpy as np
 from fourfold import registry
 from fourfold.data import batches, checks
 from fourfold.data.checks import Floats
-from fourfold.definitions import HypothesisTest, calling, hypotheses
+from fourfold.definitions import HypothesisTest, binding, calling, hypotheses
 from fourfold.definitions.regions import Points
 from fourfold.errors import InputError
 from fourfold.evaluation.design import Design
@@ -131,6 +131,8 @@ def _dual(trial: HypothesisTrial) -> str | None:
     @functools.cache
     def limits(name: str, alternative: str, alpha: float) -> Floats:
         method = registry.get_method(name, trial.estimand)
+        if trial.only:
+            method = binding.bound(method, trial.only.scheme, trial.only.n)
         ends = trial.estimand.range
         return calling.bounds_at_alpha(method, trial.outcomes, alpha, alternative, ends)
 

@@ -71,6 +71,8 @@ class MethodTrial(Trial[dict[float, Floats]]):
     def reason_to_skip(self, check: str) -> str | None:
         if check == "exact" and not self.method.exact:
             return "it does not claim to be exact"
+        if check == "symmetry" and self.bound:
+            return "its scheme need not give an outcome's mirror image"
         if check == "symmetry" and not (self.estimand.mirror and hasattr(self.outcomes, "swapped")):
             return "the estimand has no mirror image"
         if check == "symmetry" and isinstance(self.method, CalibratedMethod):

@@ -4,7 +4,6 @@ A line is the outcomes of an ordered product as its last count runs, with any ot
 The lines come from the kit's small designs, and from some large enough for the declared margin.
 """
 
-import contextlib
 import itertools
 from collections.abc import Iterator
 from typing import Any
@@ -16,9 +15,8 @@ from numpy.typing import NDArray
 from fourfold.data import batches
 from fourfold.definitions.records import Procedure
 from fourfold.definitions.structure import Factor, Mixture, Product
-from fourfold.errors import InputError
 from fourfold.evaluation.design import Design
-from fourfold.testing.samples import Sample
+from fourfold.testing.samples import Sample, takes
 
 # The least and the greatest alpha that the claim covers, and the usual one.
 ALPHAS = (1e-9, 0.05, 0.3)
@@ -60,7 +58,7 @@ def _designs(sample: Sample, margin: int) -> list[Design]:
     for scheme in sample.schemes:
         unequal = [(n, _IMBALANCE * n), (_IMBALANCE * n, n)] if scheme.groups == 2 else []
         for size in [n, *unequal]:
-            with contextlib.suppress(InputError):  # this scheme takes another kind of n
+            if takes(scheme, size):
                 found.append(Design.of(sample.estimand, scheme, size))
     return found
 

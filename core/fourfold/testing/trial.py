@@ -13,6 +13,7 @@ import numpy as np
 from fourfold.data import batches
 from fourfold.definitions.records import Procedure
 from fourfold.errors import FourfoldError
+from fourfold.summation.space import Space
 from fourfold.testing.samples import Sample
 from fourfold.testing.steps import Steps
 
@@ -40,6 +41,15 @@ class Trial(Sample, abc.ABC, Generic[Answers]):
     def procedure(self) -> Procedure: ...
 
     @property
+    def title(self) -> str:
+        return f"the {self.estimand.name} {self.noun} {self.name!r}"
+
+    @property
+    def own_design(self) -> Space | None:
+        """The design to name with a fault, if the answers depend on it."""
+        return self.only if self.bound else None
+
+    @property
     def departures(self) -> Mapping[str, str]:
         """The checks that it declares that it fails, each with the reason."""
         return {}
@@ -65,6 +75,8 @@ class Trial(Sample, abc.ABC, Generic[Answers]):
         if check != "shapes" and self._run.error is not None:
             return "it does not run"
         if check == "monotone" and self.steps is None:
+            if self.bound:
+                return "its scheme has no ordered counts"
             return "no scheme has ordered counts for it"
         return None
 
