@@ -176,6 +176,7 @@ ALL = [
         observed=_group_sizes,
         near=_near_table,
         group_names=("group 1", "group 2"),
+        examples=(1, (2, 5), (12, 7)),
     ),
     ff.Scheme(
         "multinomial",
@@ -189,6 +190,7 @@ ALL = [
         structure=_multinomial,
         slack=_slack,
         observed=_total,
+        examples=(1, 3, 7),
         group_names=("subjects",),
     ),
     ff.Scheme(
@@ -205,6 +207,7 @@ ALL = [
         slack=_slack,
         observed=_size,
         near=_near_count,
+        examples=(1, 7, 40),
         group_names=("subjects",),
     ),
     ff.Scheme(
@@ -219,5 +222,6 @@ ALL = [
         slack=_case_control_slack,
         observed=_cases_and_controls,
         group_names=("cases", "controls"),
+        examples=(1, (2, 5), (12, 7)),
     ),
 ]

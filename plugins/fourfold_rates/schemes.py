@@ -99,6 +99,7 @@ ALL = [
         slack=_slack,
         observed=_exposure,
         near=_near_rate,
+        examples=(0.5, 3, 40),
         group_names=("exposure",),
     ),
     ff.Scheme(
@@ -113,6 +114,7 @@ ALL = [
         slack=_slack,
         observed=_both_exposures,
         near=_near_rates,
+        examples=(1, (0.5, 4)),
         group_names=("exposure 1", "exposure 2"),
     ),
 ]

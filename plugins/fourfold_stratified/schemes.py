@@ -247,6 +247,7 @@ ALL = [
         possible=functools.partial(_possible_at_the_ends, follow),
         default_points=_evenly_spaced_points,
         near=functools.partial(_near, estimand),
+        examples=([(2, 3)], [(1, 2), (3, 1)], [(1, 1), (2, 1), (1, 2)]),
         adapt=functools.partial(_adapt, estimand, first_risk),
     )
     for estimand, follow, first_risk in zip(
