@@ -4,8 +4,9 @@ The scheme, the methods and the tests are reached by name.
 """
 
 from fourfold_builtin import records
+from fourfold_staged.simon_designs import simon
 from fourfold_staged.stages import Stages
 
-__all__ = ["Stages"]
+__all__ = ["Stages", "simon"]
 
 globals().update(records.hooks(__name__))
