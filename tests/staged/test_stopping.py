@@ -69,3 +69,8 @@ def test_koyama_chen_says_that_it_is_not_exact():
 def test_a_staged_design_cannot_be_planned():
     with pytest.raises(ff.InputError, match="a whole design"):
         ff.plan("stagewise", "proportion", "staged", at={"p": 0.3}, null=0.1, power=0.8)
+
+
+def test_an_ordinary_interval_says_which_methods_allow_for_the_stops():
+    found = ff.interval("wilson", "proportion", ff.Count(6, 29), scheme="staged", n="1/10,5/29")
+    assert "allow for that design: koyama-chen, stagewise, stagewise-mid-p." in str(found)

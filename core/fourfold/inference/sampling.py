@@ -20,13 +20,14 @@ class Sampling:
 
     scheme: Scheme | None
     n: SampleSize
+    estimand: Estimand | None = None
 
     @classmethod
     def of(cls, estimand: Estimand, scheme: str | Scheme | None, n: object) -> "Sampling":
         if scheme is None and n is None:
             return cls(None, None)
         found = registry.get_scheme(scheme, estimand)
-        return cls(found, None if n is None else space.sample_size(found, n))
+        return cls(found, None if n is None else space.sample_size(found, n), estimand)
 
     def bound(self, procedure: _Procedure) -> _Procedure:
         return binding.bound(procedure, self.scheme, self.n)
@@ -41,6 +42,8 @@ class Sampling:
         if self.scheme is None:
             return []
         name = self.scheme.name
-        return [
-            f"Design: {f'{name} sampling' if self.n is None else space.describe(name, self.n)}."
-        ]
+        design = f"{name} sampling" if self.n is None else space.describe(name, self.n)
+        notes = [f"Design: {design}."]
+        if own := [m.name for m in registry.methods(self.estimand, self.scheme) if m.scheme]:
+            notes.append(f"Only these methods allow for that design: {', '.join(own)}.")
+        return notes
