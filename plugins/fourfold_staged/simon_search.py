@@ -43,7 +43,7 @@ TIE = 1e-12
 # A search is refused if it would start past either limit: on n, or on n times the responses that
 # are expected at p1. One that runs on to twice that n is refused too, and gives no designs.
 _MOST_SUBJECTS = 20_000
-_MOST_CELLS = 2_000_000
+_MOST_CELLS = 1_000_000
 
 # These two affect only the time: how many n1 are tried at once, and how much larger than the
 # present n the tables are made.
