@@ -59,7 +59,7 @@ class Report:
     <BLANKLINE>
       risk    odds
     ------  ------
-       0.2    0.25
+    0.2000  0.2500
     """
 
     rows: tuple[dict[str, Any], ...] = attrs.field(converter=_as_rows)
