@@ -59,7 +59,7 @@ class Stages:
         for number, look in enumerate(zip(whole, lower, upper, strict=True), 1):
             _check_bounds(number, *look)
         lower[-1], upper[-1] = _last_bounds(lower[-1], upper[-1])
-        self.__attrs_init__(tuple(whole), tuple(lower), tuple(upper))  # type: ignore[attr-defined]
+        self.__attrs_init__(tuple(whole), tuple(lower), tuple(upper))
         for number, look_at in enumerate(paths.looks(self), 1):
             if number < len(whole) and not look_at.going_on:
                 raise ff.InputError(
