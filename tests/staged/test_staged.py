@@ -119,7 +119,8 @@ def test_the_two_sided_pvalue_is_alpha_at_each_limit(method):
 def test_koyama_chen_has_no_interval_at_the_lowest_outcome_and_covers_too_little():
     with pytest.warns(ff.FourfoldWarning, match="no interval"):
         assert np.isnan(limits("koyama-chen", ff.Count(0, 10), "1/10,5/29")).all()
-    assert pvalue("koyama-chen", ff.Count(0, 10), "1/10,5/29", 0.1, "greater") == pytest.approx(1)
+    for side in ("less", "greater", "two-sided"):
+        assert pvalue("koyama-chen", ff.Count(0, 10), "1/10,5/29", 0.1, side) == pytest.approx(1)
     found = ff.evaluate("koyama-chen", "proportion", "staged", n="1/10,5/29", at={"p": 0.3086})
     assert found.coverage == pytest.approx(0.848, abs=5e-4)
 

@@ -112,12 +112,12 @@ def _mid_p_test(count: ff.Count, null: float, alternative: str, design: Stages) 
 def _koyama_chen_test(count: ff.Count, null: float, alternative: str, design: Stages) -> Tested:
     """The `stagewise` p-value for "greater", and 1 minus it for "less", which is not exact.
 
-    The lowest outcome has no interval, and a p-value only for "greater".
+    The lowest outcome has no interval, so it rejects nothing: its p-value is 1.
     """
     outcomes, ranks = paths.outcomes(design), observed.ranks(count, design)
     above = Tail(outcomes, "upper", 1).probability(ranks, null)
     below = Tail(outcomes, "lower", 0).probability(ranks, null)
-    return count.x, combined(np.where(ranks > 0, below, np.nan), above, alternative), {}
+    return count.x, combined(np.where(ranks > 0, below, 1), above, alternative), {}
 
 
 TESTS = [
