@@ -5,6 +5,8 @@ examples:
   fourfold analyse 8/21 --level 0.9
   fourfold analyse 30/50 20/60 --scheme case-control
   fourfold analyse --file patients.csv --group arm=drug --outcome died=yes
+  fourfold analyse tp=25 fp=1 fn=8 tn=25
+  fourfold analyse --file patients.csv --test scan=positive --reference biopsy=cancer
 """
 
 import argparse

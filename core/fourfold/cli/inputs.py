@@ -9,10 +9,12 @@ from typing import Any
 import fourfold as ff
 from fourfold.cli import arguments, messages
 from fourfold.data import contract, typed
-from fourfold.files.subjects import Request
+from fourfold.files.request import Request
 
 _FOR_ANY_FILE = ("columns", "where", "by", "strata", "missing", "decimal", "encoding", "sheet")
-_FOR_SUBJECTS = ("group", "versus", "outcome", "others_are_non_events", "weight")
+# The options that mark a column's values. That of --test is not `test`, an argument of a command.
+_MARKS = {"outcome": "outcome", "test": "positive_test", "reference": "reference"}
+_FOR_SUBJECTS = ("group", "versus", *_MARKS, "others_are_non_events", "weight")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -62,6 +64,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="what marks an event; repeat it for more values, or for pairs",
     )
     add(
+        "--test",
+        **pair,
+        dest=_MARKS["test"],
+        action="append",
+        help="what marks a positive result of a test that is judged against --reference",
+    )
+    add("--reference", **pair, action="append", help="what marks a subject who has the disease")
+    add(
         "--others-are-non-events",
         action="store_true",
         help="any other outcome, a blank too, is a non-event",
@@ -81,7 +91,7 @@ def data(args: argparse.Namespace, estimand: ff.Estimand | None) -> Any:
 
 
 def _read(args: argparse.Namespace, estimand: ff.Estimand | None) -> Any:
-    given = [name for name in (*_FOR_ANY_FILE, *_FOR_SUBJECTS) if getattr(args, name)]
+    given = [name for name in (*_FOR_ANY_FILE, *_FOR_SUBJECTS) if _option(args, name)]
     if args.file is None:
         if given:
             raise ff.InputError(f"--{given[0].replace('_', '-')} goes with --file")
@@ -89,8 +99,8 @@ def _read(args: argparse.Namespace, estimand: ff.Estimand | None) -> Any:
         return typed.parse(args.counts, estimand.data, estimand.name)
     if args.counts:
         raise ff.InputError("give counts or --file, not both")
-    options = {name: getattr(args, name) for name in given}
-    for name in {"where", "outcome"} & set(given):
+    options = {name: _option(args, name) for name in given}
+    for name in {"where", *_MARKS} & set(given):
         options[name] = _gathered(options[name])
     if args.columns:
         options["columns"] = arguments.as_mapping("--columns", args.columns)
@@ -98,6 +108,10 @@ def _read(args: argparse.Namespace, estimand: ff.Estimand | None) -> Any:
         assert estimand
         return ff.read_subjects(args.file, estimand, **options)
     return ff.read_tables(args.file, estimand=estimand, **options)
+
+
+def _option(args: argparse.Namespace, name: str) -> Any:
+    return getattr(args, _MARKS.get(name, name))
 
 
 def _gathered(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
@@ -109,16 +123,21 @@ def _gathered(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
 
 def any_data(args: argparse.Namespace) -> Any:
     """Data of the first type that fits what is given, where no estimand says which is meant."""
-    if args.file and not any(getattr(args, name) for name in (*_FOR_SUBJECTS, "strata")):
+    if args.file and not any(_option(args, name) for name in (*_FOR_SUBJECTS, "strata")):
         return data(args, None)
     fitting = [each for each in ff.estimands() if each.default_method and _fits(args, each)]
-    if fitting:  # 8/2214.5 can only be a count and an exposure
-        return data(args, min(fitting, key=lambda each: typed.fractions(args.counts, each.data)))
+    if fitting:
+        return data(args, min(fitting, key=lambda each: _doubts(args.counts, each.data)))
     raise ff.InputError(
         "no data type fits what is given. Type counts as 8/21 or 7/34 1/34, or by field; "
-        "for a file "
-        "of subjects give --outcome, and --group for two groups; or name the type with --estimand"
+        "for a file of subjects give --outcome, and --group for two groups, or else both --test "
+        "and --reference; or name the type with --estimand"
     )
+
+
+def _doubts(words: list[str], kind: type) -> tuple[bool, bool]:
+    """What tells against a type that fits: 8/2214.5 can only be a count and an exposure."""
+    return typed.differs_in_case(words, kind), typed.fractions(words, kind)
 
 
 def _fits(args: argparse.Namespace, estimand: ff.Estimand) -> bool:
@@ -127,9 +146,10 @@ def _fits(args: argparse.Namespace, estimand: ff.Estimand) -> bool:
         return typed.fits(args.counts, estimand.data)
     if declared.stratified != bool(args.strata):
         return False
-    if not (args.group or args.outcome):
+    marks = {name: _gathered(_option(args, name) or ()) for name in _MARKS}
+    if not (args.group or any(marks.values())):
         return True
     with contextlib.suppress(ff.InputError):
-        outcome, columns = _gathered(args.outcome or ()), dict(args.columns or ())
-        return bool(Request.of(estimand, outcome, args.group, args.versus, None, columns))
+        columns = dict(args.columns or ())
+        return bool(Request.of(estimand, marks, args.group, args.versus, None, columns))
     return False

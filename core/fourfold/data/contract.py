@@ -49,6 +49,8 @@ class Data:
         The fields that are not counts: they are positive, and need not be whole.
     typed
         How the fields are typed on the command line, such as "x1/n1 x2/n2".
+    written
+        How a line for a paper gives the counts, such as "{x} of {n}". By default, as typed.
     forms
         The sets of numbers that can stand for the fields; see `Form`.
     stratified
@@ -56,7 +58,8 @@ class Data:
     tally
         A static method that says what each row of a file of subjects adds to each field. It gets
         the arguments that it names: `group`, true in group 1; `x`, which is 1 for an event; `y`,
-        the same on a second occasion; and any other name from the column that the user gives it.
+        the same on a second occasion; `test` and `reference`, each 1 for a positive result; and any
+        other name from the column that the user gives it.
 
     Examples
     --------
@@ -74,6 +77,7 @@ class Data:
 
     exposures: ClassVar[tuple[str, ...]] = ()
     typed: ClassVar[str] = ""
+    written: ClassVar[str] = ""
     forms: ClassVar[tuple[Form, ...]] = ()
     stratified: ClassVar[bool] = False
     tally: ClassVar[Callable[..., Mapping[str, Any]] | None] = None

@@ -28,11 +28,16 @@ def parse(words: Sequence[str], kind: type, subject: str) -> Any:
 def fits(words: Sequence[str], kind: type) -> bool:
     """Whether the words have the fields, or else the pattern, of this type."""
     if any("=" in word for word in words):
-        given = sorted(word.partition("=")[0].strip() for word in words)
-        return any(sorted(form.roles) == given for form in contract.forms(kind))
+        return _form_named(_names(words), kind) is not None
     layout = [word.count("/") for word in pattern(kind).split()]
     repeats = max(len(words) // len(layout), 1) if contract.declared(kind).stratified else 1
     return [word.count("/") for word in words] == layout * repeats
+
+
+def differs_in_case(words: Sequence[str], kind: type) -> bool:
+    """Whether words that fit a type name its fields in another case than its own."""
+    named = any("=" in word for word in words)
+    return named and all(set(form.roles) != set(_names(words)) for form in contract.forms(kind))
 
 
 def fractions(words: Sequence[str], kind: type) -> bool:
@@ -64,11 +69,26 @@ def pattern(kind: type) -> str:
     return contract.declared(kind).typed or usual
 
 
+def _names(words: Sequence[str]) -> list[str]:
+    return [word.partition("=")[0].strip() for word in words]
+
+
+def _form_named(names: list[str], kind: type) -> tuple[contract.Form, list[str]] | None:
+    """The form that has these roles, and the names as it spells them. Their own case goes first."""
+    for spelling in (str, str.casefold):
+        for form in contract.forms(kind):
+            roles = {spelling(role): role for role in form.roles}
+            spelled = [roles.get(spelling(name), name) for name in names]
+            if sorted(spelled) == sorted(form.roles):
+                return form, spelled
+    return None
+
+
 def _by_field(words: Sequence[str], kind: type) -> Any:
-    given = {name.strip(): text for name, _, text in (word.partition("=") for word in words)}
-    fitting = [form for form in contract.forms(kind) if set(form.roles) == set(given)]
-    if len(given) < len(words) or not fitting:
+    if (found := _form_named(_names(words), kind)) is None:
         return None
+    form, roles = found
+    given = {role: word.partition("=")[2] for role, word in zip(roles, words, strict=True)}
     values: dict[str, Any] = {
         name: [_number(name, each) for each in text.split(",")]
         if contract.declared(kind).stratified
@@ -78,7 +98,7 @@ def _by_field(words: Sequence[str], kind: type) -> Any:
     if issubclass(kind, contract.Data):
         values = {name: contract.as_field(kind, name, value) for name, value in values.items()}
         checks.common_shape(values)
-    return kind(**fitting[0].fields(**values))
+    return kind(**form.fields(**values))
 
 
 def _by_position(words: Sequence[str], kind: type) -> Any:

@@ -69,6 +69,9 @@ def require_possible(
     for name in contract.declared(kind).exposures:
         if name in places and np.any(zero := fields[name] == 0):
             fault = checks.first_index(zero), f"{{{name}}} is an exposure, so it must be above 0"
+    for name, column in fields.items():
+        if not fault and np.any(negative := column < 0):
+            fault = checks.first_index(negative), f"the row gives {{{name}}}, which is negative"
     if fault:
         (row,), words = fault
         values = {name: checks.show(column[row]) for name, column in fields.items()}

@@ -23,6 +23,15 @@ _MAX_COMPARED = 200
 _MAX_TOLD = 8
 
 
+@attrs.frozen
+class Mark:
+    """The values that make an event in one column, and the option by which the user names them."""
+
+    option: str
+    column: str
+    values: list[str]
+
+
 @attrs.frozen(eq=False)
 class Groups:
     """The rows that are `kept`, as of no third group; and of those, which are in group 1."""
@@ -74,17 +83,16 @@ def groups(sheet: Sheet, coding: Coding, name: str, first: str, versus: str | No
     return Groups(kept, column.among(chosen[:1]), column.among([None]), second, account)
 
 
-def events(
-    sheet: Sheet, coding: Coding, name: str, values: list[str], others_are_non_events: bool
-) -> Events:
+def events(sheet: Sheet, coding: Coding, mark: Mark, others_are_non_events: bool) -> Events:
+    name, values = mark.column, mark.values
     column, chosen = coding.read(sheet, name, values)
     event, others = column.among(chosen), column.other_than(chosen)
     doubts = [
-        f"{value!r} may mean {like!r}: if so, add {hints.assignment('outcome', name, value)}"
+        f"{value!r} may mean {like!r}: if so, add {hints.assignment(mark.option, name, value)}"
         for value, like in _look_alikes(others, chosen)
     ] + _missing_doubts(others)
     if not others_are_non_events and len(others) > 1:
-        column.require_one_other(chosen, "; ".join(doubts) or _advice_on_others(sheet))
+        column.require_one_other(chosen, "; ".join(doubts) or _advice_on_others(sheet, mark.option))
     if others_are_non_events and not column.categories:
         checks.warn(f"{name} is blank in every row, so there are no events")
     else:
@@ -110,11 +118,11 @@ def events(
     return Events(event, missing, "", [])
 
 
-def _advice_on_others(sheet: Sheet) -> str:
+def _advice_on_others(sheet: Sheet, option: str) -> str:
     if (footers := suspects.footers(sheet)).any():
         return f"{suspects.describe_footers(sheet, footers)}; if so, delete that from the file"
     return (
-        "repeat --outcome for each event, and --missing for each mark of a missing value; if all "
+        f"repeat --{option} for each event, and --missing for each mark of a missing value; if all "
         "the rest are non-events, blanks and NA too, give --others-are-non-events"
     )
 

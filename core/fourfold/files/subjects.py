@@ -1,7 +1,6 @@
 """read_subjects(): a file or a data frame with a row for each subject, cell or arm."""
 
 import functools
-import inspect
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -14,12 +13,18 @@ from fourfold.data.checks import Bools, Floats
 from fourfold.definitions import Estimand
 from fourfold.errors import InputError
 from fourfold.files import columns, grouping, layouts, marking, repeats, suspects, totals
-from fourfold.files.categories import Chosen, Coding, MissingCodes, as_chosen, as_texts
+from fourfold.files.categories import Coding, MissingCodes
 from fourfold.files.grouping import Key
+from fourfold.files.request import EVENT_ROLES, Request
 from fourfold.files.sheet import Sheet, load
 from fourfold.files.studies import Studies
 
-_OUTCOMES = ("x", "y")
+# What the account calls the values that each option marks.
+_MARKED = {
+    "outcome": "an event",
+    "test": "a positive test",
+    "reference": "a positive reference (the disease)",
+}
 
 
 def read_subjects(
@@ -27,6 +32,8 @@ def read_subjects(
     estimand: str | Estimand,
     *,
     outcome: Mapping[str, Any] | None = None,
+    test: Mapping[str, Any] | None = None,
+    reference: Mapping[str, Any] | None = None,
     group: Mapping[str, Any] | None = None,
     versus: object = None,
     where: Mapping[str, Any] | None = None,
@@ -53,6 +60,9 @@ def read_subjects(
         It says which data type to count.
     outcome
         The column and the value, or list of values, that are events. Pairs take two columns.
+    test, reference
+        In place of `outcome`, for a test that is judged against a reference: the column and the
+        values of a positive test, and those that show the disease.
     group, versus
         The column and the value of group 1; and that of group 2, if the column has more.
     where
@@ -83,8 +93,9 @@ def read_subjects(
     Table(x1=2, n1=3, x2=1, n2=2)
     """
     target = registry.get_estimand(estimand)
+    marks = {"outcome": outcome, "test": test, "reference": reference}
     request = attrs.evolve(
-        Request.of(target, outcome, group, versus, where, columns),
+        Request.of(target, marks, group, versus, where, columns),
         others_are_non_events=others_are_non_events,
         weight=None if weight is None else str(weight),
         by=grouping.as_names(by),
@@ -94,81 +105,16 @@ def read_subjects(
     needed = request.needed
     is_header = functools.partial(layouts.has_all, needed)
     advice = functools.partial(layouts.lacking, needed)
-    whole = load(source, is_header, advice, encoding, sheet, request.outcome)
+    whole = load(source, is_header, advice, encoding, sheet, request.marked)
+    _require_two_columns(request, whole)
     coding = Coding(MissingCodes.of(missing), request.named)
     return _count(request, whole, coding, decimal)
 
 
-@attrs.frozen
-class Request:
-    """What the user asks for, checked against what the data type's `tally` takes."""
-
-    kind: type
-    outcome: Chosen
-    group: Chosen
-    versus: str | None
-    where: Chosen
-    columns: dict[str, str]
-    others_are_non_events: bool = False
-    weight: str | None = None
-    by: list[str] = attrs.Factory(list)
-    strata: list[str] = attrs.Factory(list)
-
-    @property
-    def numeric(self) -> dict[str, str]:
-        """The column of numbers for each role."""
-        return self.columns | ({} if self.weight is None else {"weight": self.weight})
-
-    @property
-    def needed(self) -> list[str]:
-        """The name of every column that is used."""
-        chosen = [*self.group, *self.outcome, *self.where]
-        return [*chosen, *self.numeric.values(), *self.by, *self.strata]
-
-    @property
-    def named(self) -> list[Chosen]:
-        """Every value that the user names, with its column."""
-        versus = {} if self.versus is None else {name: [self.versus] for name in self.group}
-        return [self.group, versus, self.outcome, self.where]
-
-    @classmethod
-    def of(
-        cls, estimand: Estimand, outcome: Any, group: Any, versus: Any, where: Any, named: Any
-    ) -> "Request":
-        if (tally := contract.declared(estimand.data).tally) is None:
-            raise InputError(f"{estimand.name} cannot be counted from a file of subjects")
-        if len(second := [] if versus is None else as_texts(versus)) > 1:
-            raise InputError(f"versus = {versus!r} must be one value, that of group 2")
-        request = cls(
-            kind=estimand.data,
-            outcome=as_chosen("outcome", outcome),
-            group=as_chosen("group", group),
-            versus=second[0] if second else None,
-            where=as_chosen("where", where),
-            columns={str(role): str(name) for role, name in dict(named or {}).items()},
-        )
-        takes = inspect.signature(tally).parameters
-        given = [*_OUTCOMES[: len(request.outcome)], *request.columns]
-        given += ["group"] * sum(map(len, request.group.values()))
-        # A row that is not one subject must say its size.
-        needs = {n for n, p in takes.items() if p.default is p.empty or not request.outcome}
-        sound = len(set(given)) == len(given) and len(request.outcome) <= len(_OUTCOMES)
-        if not (sound and needs <= set(given) <= set(takes)) or (versus is not None and not group):
-            raise InputError(f"{estimand.name} takes {_usage(takes)}")
-        return request
-
-
-def _usage(takes: Mapping[str, inspect.Parameter]) -> str:
-    numeric = [name for name in takes if name not in ("group", *_OUTCOMES)]
-    needed = ",".join(f"{n}=COLUMN" for n in numeric if takes[n].default is takes[n].empty)
-    group = "--group and " if "group" in takes else ""
-    if "y" in takes:
-        return f"{group}--outcome twice, once for each occasion's column"
-    one = f"{group}--outcome" + (
-        f", with --columns {needed}," if needed else "" if group else " alone"
-    )
-    arm = ",".join(f"{name}=COLUMN" for name in ["x", *numeric])
-    return f"{one} if a row is a subject; or {group}--columns {arm} if a row is a whole arm"
+def _require_two_columns(request: Request, sheet: Sheet) -> None:
+    test, reference = request.marks.get("test"), request.marks.get("reference")
+    if test and reference and sheet.place(test.column) == sheet.place(reference.column):
+        raise InputError(f"the column {test.column!r} cannot be both the test and the reference")
 
 
 @attrs.frozen(eq=False)
@@ -200,13 +146,19 @@ def _read(request: Request, whole: Sheet, coding: Coding, decimal: str | None) -
         said.append(f"group 1 is {name} = {value!r}")
         second = [f"group 2 is {name} = {each!r}" for each in groups.second]
         details += groups.account
-    for role, (name, values) in zip(_OUTCOMES, request.outcome.items(), strict=False):
-        events = marking.events(sheet, coding, name, values, request.others_are_non_events)
-        given[role], missing[name] = events.event.astype(float), events.missing
-        said.append(f"an event is {name} = {' or '.join(map(repr, values))}")
+    for role, mark in request.marks.items():
+        events = marking.events(sheet, coding, mark, request.others_are_non_events)
+        given[role], missing[mark.column] = events.event.astype(float), events.missing
+        values = " or ".join(map(repr, mark.values))
+        said.append(f"{_MARKED[mark.option]} is {mark.column} = {values}")
         details += events.account
         advice = advice or events.advice
-    amounts = set(request.numeric) - {"weight", "n", *_OUTCOMES}
+    if "y" in request.marks:
+        details.append(
+            "the two outcomes are read as a pair; to judge a test against a reference, give "
+            "--test and --reference in their place"
+        )
+    amounts = set(request.numeric) - {"weight", "n", "x", "y"}
     places = {role: sheet.place(name) for role, name in request.numeric.items()}
     for role, counts in columns.numbers(sheet, places, amounts, decimal, coding.missing).items():
         given[role], missing[request.numeric[role]] = counts, np.isnan(counts)
@@ -222,14 +174,14 @@ def _count(request: Request, whole: Sheet, coding: Coding, decimal: str | None) 
         for names in (request.by, request.strata)
     )
     missing = rows.missing | {c.name: c.among([None]) for c in (*by.columns, *strata.columns)}
-    unit = "subjects" if request.outcome and request.weight is None else "rows"
+    unit = "subjects" if request.marks and request.weight is None else "rows"
     counted = ~subjects.warn_of_missing(missing, rows.advice, unit)
     fields = _fields(request, rows)
     sources = _sources(request.kind, rows)
     found = grouping.add_up(request.kind, fields, counted, by, strata, sheet.lines, sources)
 
     suspects.warn_of_footers(sheet, counted)
-    if request.outcome:
+    if request.marks:
         used, weighted = set(map(sheet.place, request.needed)), request.weight is not None
         repeats.warn_of_subjects(sheet.take(counted), used, by.codes[counted], weighted)
     else:
@@ -264,7 +216,7 @@ def _sources(kind: type, rows: _Rows) -> dict[str, Bools]:
     to every count of its own group, whether of events or of non-events, and to none of the other.
     """
     ones = np.ones(len(rows.sheet.lines))
-    trial = {role: ones / 2 if role in _OUTCOMES else ones for role in rows.given}
+    trial = {role: ones / 2 if role in EVENT_ROLES else ones for role in rows.given}
     if "group" in trial:
         trial["group"] = rows.given["group"]
     weight = rows.given.get("weight", ones)
