@@ -21,7 +21,7 @@ from numpy.typing import ArrayLike
 
 from fourfold.data import batches, checks
 from fourfold.data.checks import Floats
-from fourfold.definitions.estimands import PLACES, SCALES, Estimand, Place, Scale, Transform
+from fourfold.definitions.estimands import PLACES, PROSE, SCALES, Estimand, Place, Scale, Transform
 from fourfold.definitions.records import Record
 from fourfold.errors import InputError, PluginError
 
@@ -55,6 +55,7 @@ class Declaration(Estimand):
             batches.field_names(self.data)
         checks.require_choice("scale", self.scale or "linear", SCALES)
         checks.require_choice("place", self.place, PLACES)
+        checks.require_choice("prose", self.prose, PROSE)
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
@@ -130,6 +131,8 @@ def derive(declared: Declaration, base: Estimand) -> DerivedEstimand:
         default_method=base.default_method,
         unit=None if transform else base.unit,
         note=declared.note,
+        caveat=declared.caveat,
+        prose=declared.prose,
         base=base,
         to_base=declared.to_base,
         transform=transform,
@@ -168,6 +171,7 @@ def on_base_data(
         truth=_transformed(estimand.transform, base.truth),
         estimate=_transformed(estimand.transform, base.estimate),
         mirror=None if estimand.transform else base.mirror,
+        caveat=None if estimand.to_base else estimand.caveat,
         unmapped=estimand.unmapped or bool(estimand.to_base) or is_unmapped(base),
     )
 
@@ -181,6 +185,21 @@ def lineage(estimand: Estimand) -> list[Estimand]:
     if isinstance(estimand, DerivedEstimand):
         return [estimand, *lineage(estimand.base)]
     return [estimand]
+
+
+def of_same_data(estimand: Estimand) -> list[Estimand]:
+    """The lineage, as far as it goes without a map of the data."""
+    if isinstance(estimand, DerivedEstimand) and estimand.to_base is None:
+        return [estimand, *of_same_data(estimand.base)]
+    return [estimand]
+
+
+def counts_used(estimand: Estimand, data: Any) -> Any:
+    """The data as the last base gets them."""
+    for each in lineage(estimand):
+        if isinstance(each, DerivedEstimand):
+            data = each.base_data(data)
+    return data
 
 
 def _transformed(transform: Transform | None, function: Callable[..., Any]) -> Callable[..., Any]:

@@ -13,6 +13,8 @@ Scale = Literal["linear", "log", "bounded"]
 SCALES = ("linear", "log", "bounded")
 Place = Literal["rows", "before", "after"]
 PLACES = ("rows", "before", "after")
+Prose = Literal["full", "interval", "percent"]
+PROSE = ("full", "interval", "percent")
 Transform = Callable[[Floats], Floats]
 Note = str | Callable[[Any, Callable[[float], str]], str]
 
@@ -49,6 +51,12 @@ class Estimand(Record):
     note
         A sentence that `analyse` prints. For a single outcome it may come from a function
         ``(row, write) -> str`` of the `AnalysisRow`, where `write` rounds a number for print.
+    caveat
+        ``data -> str``: a sentence under every interval, test and analysis of this estimand. The
+        data may be a batch. An empty one is left out, and one that repeats is printed once.
+    prose
+        How a line for a paper gives it: "full", with its p-value; "interval", without; or
+        "percent", without it and as a percentage.
 
     Examples
     --------
@@ -71,11 +79,14 @@ class Estimand(Record):
     unit: str | None = None
     in_each_stratum: str | None = None
     note: Note | None = None
+    caveat: Callable[[Any], str] | None = None
+    prose: Prose = "full"
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
         batches.field_names(self.data)
         checks.require_choice("scale", self.scale, SCALES)
+        checks.require_choice("prose", self.prose, PROSE)
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -96,6 +107,8 @@ class Estimand(Record):
         scale: Scale | None = None,
         place: Place = "rows",
         note: Note | None = None,
+        caveat: Callable[[Any], str] | None = None,
+        prose: Prose = "full",
     ) -> "Estimand":
         """Declare an estimand that is another one, of mapped data or on another scale.
 
@@ -104,7 +117,7 @@ class Estimand(Record):
 
         Parameters
         ----------
-        name, aliases, summary, note
+        name, aliases, summary, note, caveat, prose
             As for any estimand.
         base
             The name of the estimand that it is derived from.
@@ -142,4 +155,6 @@ class Estimand(Record):
             scale=scale,
             place=place,
             note=note,
+            caveat=caveat,
+            prose=prose,
         )

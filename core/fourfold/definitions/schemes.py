@@ -58,7 +58,8 @@ class Scheme(Record):
         faster to sum.
     truths
         By an estimand's name, its true value in this scheme's parameters. A scheme that has them
-        serves only those estimands.
+        serves only those estimands and their transforms. It does not serve one of mapped data, as
+        the map need not keep the totals that the scheme fixes.
     possible
         ``(**parameters) -> bools``. Other points are left out of regions, and refused when named.
     other_form
@@ -129,7 +130,7 @@ class Scheme(Record):
 
     def serves(self, estimand: Estimand) -> bool:
         """Whether methods for this estimand can be evaluated under this scheme."""
-        named = any(_own_truth(self, each) for each in derived.lineage(estimand))
+        named = any(_own_truth(self, each) for each in derived.of_same_data(estimand))
         if self.truths is not None and not named:
             return False
         seen = seen_by(self, estimand)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import attrs
 
 from fourfold import registry
-from fourfold.data import contract, labelled, naming, typed
+from fourfold.data import batches, contract, labelled, naming, typed
 from fourfold.definitions import Estimand
 from fourfold.display import credits, intervals, numbers, suggestion, words
 from fourfold.display.intervals import Figures
@@ -18,6 +18,8 @@ from fourfold.inference.analysis import rows_after
 
 # Significant digits in a sentence, as against a table.
 _PROSE_DIGITS = 3
+# A reader can match so many methods to their estimands by order alone.
+_MOST_IN_ORDER = 3
 
 
 def analysis(result: Analysis, digits: int = numbers.DIGITS) -> Report:
@@ -122,27 +124,59 @@ def _is_a_chance(row: AnalysisRow) -> bool:
 
 
 def _for_a_paper(result: Analysis, figures: dict[str, Figures]) -> str:
+    prose = {each.name: each.prose for each in result._estimands}
     parts = []
     for row, at_least in _with_least_pvalues(result):
-        written = figures[row.estimand]
-        written = attrs.evolve(
-            written, digits=_PROSE_DIGITS if written.digits == numbers.DIGITS else written.digits
-        )
-        estimate, lower, upper = written.texts(row.estimate, row.lower, row.upper)
+        written, style = figures[row.estimand], prose.get(row.estimand, "full")
+        estimate, lower, upper = _in_a_sentence(row, written, as_percent=style == "percent")
         interval = f"{numbers.percent(row.level)} CI {lower} to {upper}"
-        if not math.isnan(row.pvalue):
+        if style == "full" and not math.isnan(row.pvalue):
             interval += f"; {_pvalue_for_a_paper(row, at_least)}"
-        parts.append(f"{row.estimand} {estimate or 'undefined'}{written.per_unit} ({interval})")
-    data, counts = labelled.bare(result._data), ""
-    if not contract.declared(type(data)).stratified:
-        groups = typed.write(data)[0].split()
-        known = [row.estimate for row in result.risks if _is_a_chance(row)]
-        risks = [f" ({numbers.share(risk)})" for risk in known]
-        pairs = zip(groups, risks if len(risks) == len(groups) else [""] * len(groups), strict=True)
-        counts = " v ".join(group + risk for group, risk in pairs) + ": "
-    *firsts, last = methods = [row.method for row in result.rows]
-    if len(set(methods)) == 1:
-        credit = f"the {last} method"
-    else:
-        credit = f"the {', '.join(firsts)} and {last} methods, in that order"
-    return f"For a paper: {counts}{', '.join(parts)}; by {credit}."
+        if estimate or style == "full":
+            parts.append(f"{row.estimand} {estimate or 'undefined'}{written.per_unit} ({interval})")
+        else:
+            parts.append(f"{row.estimand} undefined")
+    return f"For a paper: {_counts(result)}{', '.join(parts)}; by {_methods(result.rows)}."
+
+
+def _in_a_sentence(row: AnalysisRow, written: Figures, *, as_percent: bool) -> list[str]:
+    """An estimate and its limits. Percentages give way if they are too coarse."""
+    values = row.estimate, row.lower, row.upper
+    if written.digits != numbers.DIGITS:
+        return written.texts(*values)
+    if as_percent:
+        estimate, lower, upper = map(_percentage, values)
+        if lower != upper:
+            return [estimate, lower, upper]
+    return attrs.evolve(written, digits=_PROSE_DIGITS).texts(*values)
+
+
+def _percentage(value: float) -> str:
+    """To one place, or to more if it would pass for 0% or 100%."""
+    text = "" if math.isnan(value) else f"{value:.1%}"
+    return numbers.share(value) if text in ("0.0%", "100.0%") else text
+
+
+def _counts(result: Analysis) -> str:
+    data = labelled.bare(result._data)
+    declared = contract.declared(type(data))
+    if declared.stratified:
+        return ""
+    if declared.written:
+        fields = {name: f"{value:.15g}" for name, value in batches.fields(data).items()}
+        return declared.written.format(**fields) + ": "
+    groups = typed.write(data)[0].split()
+    risks = [f" ({numbers.share(row.estimate)})" for row in result.risks if _is_a_chance(row)]
+    pairs = zip(groups, risks if len(risks) == len(groups) else [""] * len(groups), strict=True)
+    return " v ".join(group + risk for group, risk in pairs) + ": "
+
+
+def _methods(rows: list[AnalysisRow]) -> str:
+    served: dict[str, list[str]] = {}
+    for row in rows:
+        served.setdefault(row.method, []).append(row.estimand)
+    if len(served) == 1:
+        return f"the {rows[0].method} method"
+    if len(rows) <= _MOST_IN_ORDER:
+        return f"the {words.joined([row.method for row in rows])} methods, in that order"
+    return ", and ".join(f"the {m} method for {words.joined(names)}" for m, names in served.items())

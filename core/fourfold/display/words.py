@@ -1,7 +1,7 @@
 """Phrases that several reports and plots share."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,11 @@ def registered(estimand: str) -> Estimand | None:
         return registry.get_estimand(estimand)
     except UnknownNameError:
         return None
+
+
+def joined(names: Sequence[str]) -> str:
+    """As "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def level(value: float, alternative: str) -> str:

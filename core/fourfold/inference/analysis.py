@@ -125,7 +125,7 @@ def analyse(
         ),
         risks=_side_rows(_placed(estimands, "before"), data, level, sampling),
         data=data,
-        notes=[*sampling[main[0].name].notes, *inputs.notes(data)],
+        notes=[*sampling[main[0].name].notes, *inputs.notes(data, *estimands)],
         estimands=estimands,
         sampling=sampling,
         pvalues_at_least=_by_outcome(least for least, _ in pvalues),

@@ -227,7 +227,7 @@ def hypothesis_test(
         details={name: labelled.shaped_like(data, each) for name, each in details.items()},
         kind=decision.kind,
         labels=labelled.labels(data),
-        notes=[*sampling.notes, *inputs.notes(data)],
+        notes=[*sampling.notes, *inputs.notes(data, estimand)],
         hypothesis=getattr(decision.procedure, "hypothesis", None),
         pvalue_at_least=labelled.shaped_like(data, at_least),
     )

@@ -32,9 +32,20 @@ def estimate(estimand: Estimand, flat: Any, procedure: Procedure | None = None) 
         ) from error
 
 
-def notes(data: Any) -> list[str]:
+def notes(data: Any, *estimands: Estimand) -> list[str]:
+    """What the data say of themselves, and the estimands of them."""
     data = labelled.bare(data)
-    return list(data.notes()) if isinstance(data, Data) else []
+    own = list(data.notes()) if isinstance(data, Data) else []
+    return own + list(dict.fromkeys(filter(None, (_caveat(each, data) for each in estimands))))
+
+
+def _caveat(estimand: Estimand, data: Any) -> str:
+    try:
+        return estimand.caveat(data) if estimand.caveat else ""
+    except Exception as error:
+        raise PluginError(
+            f"the caveat of {estimand.name} raised {type(error).__name__}: {error}"
+        ) from error
 
 
 def inside_range(name: str, value: object, estimand: Estimand) -> Floats:

@@ -117,5 +117,5 @@ def interval(
         upper=labelled.shaped_like(data, upper),
         labels=labelled.labels(data),
         data=data,
-        notes=[*sampling.notes, *inputs.notes(data)],
+        notes=[*sampling.notes, *inputs.notes(data, estimand)],
     )

@@ -159,8 +159,9 @@ def get_scheme(scheme: str | Scheme | None, estimand: str | Estimand) -> Scheme:
     usable = ", ".join(each.name for each in schemes(target)) or "none"
     data = derived.on_base_data(target).data
     why = f"which needs {data.__name__} data and the parameters {', '.join(target.parameters)}"
-    if named[0].truths is not None:
-        why = f"as it serves only {', '.join(named[0].truths)}"
+    nearest = next((each for each in named if each.data is target.data), named[0])
+    if nearest.truths is not None:
+        why = f"as it serves only {', '.join(nearest.truths)}"
     raise InputError(
         f"the scheme {named[0].name!r} cannot serve the estimand {target.name!r}, {why}; "
         f"schemes that can: {usable}"
