@@ -8,9 +8,9 @@ from typing import Any
 from fourfold import registry
 from fourfold.data import batches, checks, contract, typed
 from fourfold.definitions import Estimand, HypothesisTest, Method, Scheme, hypotheses
-from fourfold.definitions.derived import DerivedEstimand
+from fourfold.definitions.derived import DerivedEstimand, lineage
 from fourfold.definitions.records import Procedure, Record, arguments
-from fourfold.display import credits
+from fourfold.display import credits, words
 from fourfold.display.render import Report
 from fourfold.display.tables import Row
 from fourfold.registry.catalogue import KINDS
@@ -91,8 +91,18 @@ def procedures(what: str, found: Sequence[Procedure], *, grouped: bool) -> Repor
                     marks.append("[default]")
                 yield {"name": f"  {each.name}", "summary": " ".join([*marks, each.summary])}
 
+    if not (grouped and rows):
+        return _listing(what, rows)
     hints = ["fourfold describe NAME ESTIMAND says more, and --estimand lists those of one alone."]
-    return Report(lambda: rows, shown, hints=hints) if grouped and rows else _listing(what, rows)
+    return Report(lambda: rows, shown, hints=[*_inherited(what, found), *hints])
+
+
+def _inherited(what: str, found: Sequence[Procedure]) -> Iterator[str]:
+    """For each estimand that is listed, those that take its methods and so are not."""
+    for base in dict.fromkeys(each.estimand for each in found):
+        heirs = [e.name for e in registry.estimands() if base in (b.name for b in lineage(e)[1:])]
+        if heirs:
+            yield f"The {what} of {base} also serve {words.joined(heirs)}."
 
 
 def descriptions(found: Sequence[Any], hints: Sequence[str]) -> Report:

@@ -11,6 +11,7 @@ import numpy as np
 
 from fourfold.data import batches, contract, labelled, typed
 from fourfold.data.checks import Floats
+from fourfold.definitions import derived
 from fourfold.display import intervals as display
 from fourfold.display import words
 from fourfold.errors import InputError, TooLargeError
@@ -122,9 +123,11 @@ def _outcomes(several: list[Interval], labels: Iterable[object] | None) -> list[
 
 
 def _counts(result: Interval) -> list[str]:
-    """Each outcome as it would be typed; with strata, their sums."""
+    """The counts that each interval rests on, as they would be typed; with strata, their sums."""
     if (data := labelled.bare(result._data)) is None:
         return [""] * np.size(result.lower)
+    if estimand := words.registered(result.estimand):
+        data = derived.counts_used(estimand, data) if isinstance(data, estimand.data) else data
     if contract.declared(type(data)).stratified:
         sums = {name: v.sum(axis=-1, keepdims=True) for name, v in batches.fields(data).items()}
         data = type(data)(**sums)
