@@ -19,59 +19,77 @@ REDUCTION = "relative-reduction"
 
 
 @dataclasses.dataclass
-class Accuracy(ff.Data):
-    tp: float
-    fn: float
-    fp: float
-    tn: float
+class Cull(ff.Data):
+    kept: float
+    lost: float
 
     def notes(self):
-        return ["Predictive values hold only at this prevalence."]
+        return ["These are seedlings."]
 
 
-def positives(a):
-    return ff.Table(a.tp, a.tp + a.fn, a.fp, a.fp + a.tn)
+def kept(cull):
+    return ff.Count(cull.kept, cull.kept + cull.lost)
 
 
-MAPS = {
-    "my-sensitivity": ("proportion", lambda a: ff.Count(a.tp, a.tp + a.fn)),
-    "my-specificity": ("proportion", lambda a: ff.Count(a.tn, a.tn + a.fp)),
-    "my-PPV": ("proportion", lambda a: ff.Count(a.tp, a.tp + a.fp)),
-    "my-NPV": ("proportion", lambda a: ff.Count(a.tn, a.tn + a.fn)),
-    "my-LR-positive": ("RR", positives),
-    "my-LR-negative": ("RR", lambda a: ff.Table(a.fn, a.tp + a.fn, a.tn, a.fp + a.tn)),
-    "my-DOR": ("OR", positives),
-}
-SPECIMEN = [ff.Estimand.derived(n, b, data=Accuracy, to_base=m) for n, (b, m) in MAPS.items()]
-STUDY = Accuracy(18, 4, 7, 51)
+def lost(cull):
+    return ff.Count(cull.lost, cull.kept + cull.lost)
+
+
+def few(cull):
+    return "They are few." if np.all(cull.kept + cull.lost < 30) else ""
+
+
+SPECIMEN = [
+    ff.Estimand.derived("share-kept", "proportion", data=Cull, to_base=kept, caveat=few),
+    ff.Estimand.derived("share-lost", "proportion", data=Cull, to_base=lost, caveat=few),
+]
+STUDY = Cull(18, 7)
 
 
 def limits(found):
     return [found.estimate, found.lower, found.upper]
 
 
-def test_accuracy_needs_no_formula(register, cli):
+def test_mapped_data_need_no_formula(register, cli):
     register(estimands=SPECIMEN)
     result = ff.analyse(STUDY)
-    assert [row.estimand for row in result.rows] == list(MAPS)
-    for row, (base, to_base) in zip(result.rows, MAPS.values(), strict=True):
-        (same,) = [each for each in ff.analyse(to_base(STUDY)).rows if each.estimand == base]
-        np.testing.assert_equal([*limits(row), row.pvalue], [*limits(same), same.pvalue])
-    assert "only at this prevalence" in str(result)
-    printed = cli("analyse tp=18 fn=4 fp=7 tn=51").out
-    assert "compare my-sensitivity independent-binomial --n 22" in printed
+    for row, x in zip(result.rows, (18, 7), strict=True):
+        assert limits(row)[1:] == pytest.approx(
+            stats.binomtest(x, 25).proportion_ci(method="wilson")
+        )
+    assert "These are seedlings." in str(result)
+    assert "compare share-kept independent-binomial --n 25" in cli("analyse kept=18 lost=7").out
+
+
+def test_a_caveat_is_printed_once_and_only_where_it_holds(register):
+    register(estimands=SPECIMEN)
+    assert str(ff.analyse(STUDY)).count("They are few.") == 1
+    assert "They are few." in str(ff.hypothesis_test("score", "share-kept", STUDY, null=0.5))
+    assert "They are few." not in str(ff.analyse(Cull(18, 70)))
+
+
+def test_names_in_their_own_case_go_first(register, cli):
+    upper = dataclasses.make_dataclass("Upper", ["X", "N"], bases=(ff.Data,))
+    own = ff.Estimand.derived("own", "risk", data=upper, to_base=lambda u: ff.Count(u.X, u.N))
+    register(estimands=[own])
+    assert "Upper(X=1, N=3)" in cli("analyse X=1 N=3").out
+    assert "Count(x=1, n=3)" in cli("analyse x=1 N=3").out
+    cli("analyse x=1 X=2 n=3", status=2)
 
 
 def test_the_methods_of_the_base_are_taken_but_not_repeated(register, cli):
     before = len(ff.methods())
     register(estimands=SPECIMEN, methods=[ff.Method("all", "risk", lambda count, alpha: (0, 1))])
     assert len(ff.methods()) == before + 1
-    assert [m.name for m in ff.methods("my-PPV")] == [m.name for m in ff.methods("proportion")]
-    assert limits(ff.interval("all", "my-PPV", STUDY)) == [18 / 25, 0, 1]
-    assert "my-PPV" not in cli("list").out + cli("list schemes").out + cli("describe lyles").out
-    assert "wilson" in cli("list --estimand my-PPV").out
-    assert "kappa" in cli("describe lyles my-PPV").out
-    found = ff.interval("lyles:kappa=0.3", "my-PPV", STUDY)
+    assert [m.name for m in ff.methods("share-kept")] == [m.name for m in ff.methods("proportion")]
+    assert limits(ff.interval("all", "share-kept", STUDY)) == [18 / 25, 0, 1]
+    assert (
+        "share-kept"
+        not in cli("list --format csv").out + cli("list schemes").out + cli("describe lyles").out
+    )
+    assert "wilson" in cli("list --estimand share-kept").out
+    assert "kappa" in cli("describe lyles share-kept").out
+    found = ff.interval("lyles:kappa=0.3", "share-kept", STUDY)
     assert limits(found) == limits(ff.interval("lyles:kappa=0.3", "proportion", ff.Count(18, 25)))
 
 
@@ -107,19 +125,19 @@ def test_a_map_to_the_same_type_is_left_out_of_an_evaluation(register):
 
 
 def test_a_method_of_its_own_is_not_given_the_bases_data(register):
-    own = ff.Method("own", "my-PPV", lambda a, alpha: (0 * a.tp, 1))
+    own = ff.Method("own", "share-kept", lambda a, alpha: (0 * a.kept, 1))
     register(estimands=SPECIMEN, methods=[own])
-    assert ff.interval("own", "my-PPV", STUDY).upper == 1
-    with pytest.raises(ff.InputError, match="needs the data of my-PPV itself"):
-        ff.evaluate("own", "my-PPV")
+    assert ff.interval("own", "share-kept", STUDY).upper == 1
+    with pytest.raises(ff.InputError, match="needs the data of share-kept itself"):
+        ff.evaluate("own", "share-kept")
 
 
 def test_a_base_may_be_derived_and_come_later(register):
     missed = ff.Estimand.derived(
-        "missed", "my-sensitivity", transform=lambda p: 1 - p, inverse=lambda p: 1 - p
+        "missed", "share-kept", transform=lambda p: 1 - p, inverse=lambda p: 1 - p
     )
     register(estimands=[missed, *SPECIMEN])
-    expected = stats.binomtest(4, 22).proportion_ci()
+    expected = stats.binomtest(7, 25).proportion_ci()
     assert limits(ff.interval("clopper-pearson", "missed", STUDY))[1:] == pytest.approx(expected)
     own = ff.evaluate("wilson", "missed", at={"p": 0.3})
     assert own.coverage == ff.evaluate("wilson", "proportion", at={"p": 0.3}).coverage
