@@ -150,7 +150,8 @@ def test_one_with_several_meanings_lists_them_and_a_plugin_may_take_it(register)
 
 def test_disabling(install, monkeypatch):
     install("bad", "raise RuntimeError")
-    monkeypatch.setenv("FOURFOLD_DISABLE", "bad, builtin, paired, rates, stratified")
+    bundled = "builtin, diagnostic, paired, rates, staged, stratified"
+    monkeypatch.setenv("FOURFOLD_DISABLE", f"bad, {bundled}")
     assert ff.methods() == ff.estimands() == ff.schemes() == []
 
 
