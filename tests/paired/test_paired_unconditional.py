@@ -6,6 +6,8 @@ from scipy import special
 
 import fourfold as ff
 import oracles
+from fourfold.choosing import comparison
+from fourfold.evaluation.design import Design
 from fourfold_paired import Pairs
 
 NAME = "exact-unconditional", "paired-RD"
@@ -87,3 +89,10 @@ def test_too_many_pairs_are_refused():
     for function in ff.interval, ff.hypothesis_test:
         with pytest.raises(ff.TooLargeError, match="751 pairs; the limit is 750"):
             function(*NAME, Pairs(700, 30, 21, 0))
+
+
+@pytest.mark.parametrize(("n", "tried"), [(98, True), (99, False), (10**7, False)])
+def test_the_last_resort_of_a_comparison_counts_only_discordant_outcomes(n, tried):
+    method = ff.get_method(*NAME)
+    found = comparison._last_resort([method], [Design.of("paired-RD", None, n)], "two-sided")
+    assert found == ([method] if tried else [])

@@ -16,6 +16,7 @@ from fourfold.data import checks
 from fourfold.data.checks import Alternative
 from fourfold.definitions import Estimand, Method, Scheme, calling, regions
 from fourfold.definitions.regions import Points, Region
+from fourfold.definitions.structure import Mixture
 from fourfold.errors import FourfoldError, InputError
 from fourfold.evaluation import forecast
 from fourfold.evaluation.design import DEFAULT_N, Design
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 # The most limits, over all methods, that are held from the ranking for the proofs.
 _MAX_HELD = 30_000_000
 # If no method passes, the slow exact ones are tried in a design of up to this many outcomes. That
-# is about 70 a group, where they take from seconds to a few minutes.
+# is about 70 a group or 100 pairs, where they take from seconds to a few minutes.
 _LAST_RESORT_OUTCOMES = 5_000
 # The points of a grid that has an axis more than the scheme's default points.
 _GRID_POINTS = 5_000
@@ -249,9 +250,20 @@ def _choose(
 
 
 def _last_resort(left_out: list[Method], designs: list[Design], alternative: str) -> list[Method]:
-    if any(design.size > _LAST_RESORT_OUTCOMES for design in designs):
-        return []
-    return [m for m in left_out if m.exact and (m.central or alternative == "two-sided")]
+    exact = [m for m in left_out if m.exact and (m.central or alternative == "two-sided")]
+    return [m for m in exact if all(_is_small(design, m) for design in designs)]
+
+
+def _is_small(design: Design, method: Method) -> bool:
+    """Whether there are few enough outcomes, in the part of the data that a slow method needs."""
+    own = design.for_procedure(method)
+    if own is not design:
+        counts = own.counts
+        if isinstance(counts, Mixture) and (counts.choice.size or 0) > _LAST_RESORT_OUTCOMES:
+            return False  # too many components to be worth counting
+        # The scheme's `size` is that of the whole data. Without it, the structure is counted.
+        own = attrs.evolve(own, scheme=attrs.evolve(own.scheme, size=None))
+    return own.size <= _LAST_RESORT_OUTCOMES
 
 
 def _default_name(design: Design) -> str | None:
