@@ -4,17 +4,16 @@ import functools
 from typing import Any
 
 import numpy as np
-import scipy
 
 import fourfold as ff
 from fourfold_builtin.numerics import ranges, saddle
 from fourfold_builtin.numerics.arrays import RATIO, Floats, quiet
+from fourfold_rates import poisson
 from fourfold_rates.data import Rate, Rates
 
 
 def _probability(t: float, x: Floats, rate: Floats) -> Floats:
-    excess = rate * t - x
-    return np.exp(saddle.log_ratio(x, rate * t, excess) - excess - saddle.log_factorial_rest(x))
+    return np.exp(poisson.log_probability(x, rate * t))
 
 
 def _window(t: float, rate: Floats, tail: Floats) -> tuple[Floats, Floats]:
@@ -22,7 +21,7 @@ def _window(t: float, rate: Floats, tail: Floats) -> tuple[Floats, Floats]:
 
 
 def _cumulative(t: float, x: Floats, rate: Floats) -> Floats:
-    return scipy.special.gammaincc(x + 1, rate * t)
+    return poisson.at_most(x, rate * t)
 
 
 def _factor(parameter: str, t: float) -> ff.Factor:

@@ -1,9 +1,9 @@
-"""Exact limits for a binomial risk, and for an odds ratio given a table's margins.
+"""Exact limits for a binomial risk, a Poisson mean, and an odds ratio given a table's margins.
 
 Let t be the logit of the risk, or the log of the odds ratio (Cornfield, 1956). Let j be a count
 less the one observed, so that it may be negative. Its probability is proportional to w(j)·exp(j·t).
 As j grows some cells rise (x; or a and d) and the others fall, and 1/w is the product of the cells'
-factorials.
+factorials. For a Poisson count, t is the log of the mean, x rises, and no cell falls.
 
 This module chooses the counts that matter, lays their weights out as a `Family`, and asks one of
 the `rules` for the lower limit. The upper limit is minus the lower one of the swapped data.
@@ -57,6 +57,18 @@ def mid_p_logit_limits(count: ff.Count, alpha: float) -> Limits:
     return by_symmetry(lower, count)
 
 
+def poisson_mean(x: Floats, alpha: float, rule: rules.LimitRule) -> Limits:
+    """A rule's limits for the mean of a Poisson count. In the mirrored family, x falls with j."""
+
+    def lower(x: Floats) -> Floats:
+        return _lower_limit(np.array([x]), np.empty((0, len(x))), alpha, rule)
+
+    def mirrored(x: Floats) -> Floats:
+        return _lower_limit(np.empty((0, len(x))), np.array([x]), alpha, rule)
+
+    return from_log((once_each(lower, x), -once_each(mirrored, x)))
+
+
 def odds_ratio(table: ff.Table, alpha: float, rule: rules.LimitRule) -> Limits:
     """A rule's limits for the odds ratio."""
 
@@ -105,7 +117,8 @@ def _solved(
     centre = np.log(rising + 0.5).sum(axis=0) - np.log(falling + 0.5).sum(axis=0)
     deviation = family.deviation(rising, falling)
     down, up = _counts_that_matter(rising, falling, alpha)
-    below, above = np.minimum(rising.min(axis=0), down), np.minimum(falling.min(axis=0), up)
+    below = np.minimum(rising.min(axis=0, initial=np.inf), down)
+    above = np.minimum(falling.min(axis=0, initial=np.inf), up)
     family.require_few_terms(below + above)
 
     t = np.full(len(centre), -np.inf)
@@ -113,9 +126,7 @@ def _solved(
         j = np.arange(-below[rows].max(), above[rows].max() + 1)
         log_weights = family.log_weights(rising[:, rows], falling[:, rows], centre[rows], j)
         t[rows] = centre[rows] + solve(Family(j, log_weights, 1 / deviation[rows]))
-    # The commonest tie is with no effect, or a risk of ½. A limit that is only the rules' outward
-    # move and a rounding error away from it is given exactly.
-    return np.where(np.abs(t) < 2 * rules.OUTWARD, 0, t)
+    return rules.exact_at_zero(t)
 
 
 def _counts_that_matter(rising: Floats, falling: Floats, alpha: float) -> tuple[Floats, Floats]:

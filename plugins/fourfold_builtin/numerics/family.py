@@ -5,8 +5,9 @@ j = 1 is the next. At the parameter s, the probability of j is proportional to w
 
 For a binomial count s is the logit of the risk, and for cell a of a table with fixed margins it is
 the log of the odds ratio. In both, some cells rise with j (x; or a and d) and the others fall
-(n − x; or b and c), and 1/w is the product of the cells' factorials. If the weights have already
-been tilted by some s₀, then s is counted from s₀.
+(n − x; or b and c), and 1/w is the product of the cells' factorials. A Poisson count is one
+rising cell, and s is the log of its mean. If the weights have already been tilted by some s₀, then
+s is counted from s₀.
 
 For example, with 1 event in 2 trials, j = −1, 0, 1 have the weights ½, 1, ½. At s = ln 3, which
 is a risk of ¾, they become 1/6, 1, 3/2, so the probabilities are 1/16, 6/16 and 9/16.
@@ -157,6 +158,8 @@ def log_weights(rising: Floats, falling: Floats, tilt: Floats, j: Floats) -> Flo
 
 def _product(cells: Floats, change: Floats) -> Floats:
     """Π(cell + change), with a row for each outcome; 0 where a factor is negative."""
+    if not len(cells):
+        return np.ones((cells.shape[1], len(change)))
 
     def factor(cell: Floats) -> Floats:
         # This is the outer sum. As a matrix product it is as exact, and on short rows quicker.

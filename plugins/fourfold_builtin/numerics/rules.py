@@ -42,6 +42,12 @@ _LEVEL_WITH_ALPHA = 1e-13
 _FIRST_STEP = 1 / 8
 
 
+def exact_at_zero(t: Floats) -> Floats:
+    """The commonest tie is with no effect, or a risk of ½. A limit whose log or logit is only the
+    outward move and a rounding error away from 0 is given exactly."""
+    return np.where(np.abs(t) < 2 * OUTWARD, 0, t)
+
+
 def at_the_mean(family: Family) -> Floats:
     """The maximum-likelihood estimate, at which the mean count is the one observed."""
     start = np.zeros(len(family.spread))

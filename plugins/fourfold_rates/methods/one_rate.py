@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 import fourfold as ff
-from fourfold_builtin.numerics import sharing, standardised, tails
+from fourfold_builtin.numerics import conditional, rules, sharing, standardised, tails
 from fourfold_builtin.numerics.arrays import (
     RATIO,
     Floats,
@@ -15,8 +15,8 @@ from fourfold_builtin.numerics.arrays import (
     within,
 )
 from fourfold_builtin.numerics.restricted import Score
-from fourfold_builtin.records import CLEAR_OF_ENDS, matching_test
-from fourfold_rates import gamma
+from fourfold_builtin.records import CLEAR_OF_ENDS, by_side, matching_test
+from fourfold_rates import gamma, poisson
 from fourfold_rates.data import Rate
 
 
@@ -69,6 +69,32 @@ def garwood(data: Rate, alpha: float) -> Limits:
     Zero cells: lower 0 at x = 0.
     """
     return _per_exposure(data, *gamma.limits(data.x, alpha, 0, 1))
+
+
+@ff.method("blaker", "rate", exact=True, central=False, reference="Blaker, 2000", monotone_from=0)
+def blaker(data: Rate, alpha: float) -> Limits:
+    """The rates at which the smaller tail, plus the largest opposite one no greater, exceeds α.
+
+    Zero cells: lower 0 at x = 0.
+    """
+    return _per_exposure(data, *conditional.poisson_mean(data.x, alpha, rules.blaker))
+
+
+@ff.method(
+    "sterne",
+    "rate",
+    elsewhere="minlike",
+    exact=True,
+    central=False,
+    reference="Sterne, 1954",
+    monotone_from=0,
+)
+def sterne(data: Rate, alpha: float) -> Limits:
+    """The rates at which the counts no more probable than the one observed have more than α.
+
+    Zero cells: lower 0 at x = 0.
+    """
+    return _per_exposure(data, *conditional.poisson_mean(data.x, alpha, rules.least_likely))
 
 
 @ff.method("jeffreys", "rate", monotone_from=0)
@@ -126,12 +152,10 @@ def _score_at(data: Rate, null: float) -> Score:
 
 def _tails(data: Rate, null: float, alternative: str, own: float) -> Tested:
     """Each tail has the share `own` of the observed term."""
-    special = scipy.special
 
     def pvalue(x: Floats, mean: Floats) -> Floats:
-        at_most, above = special.gammaincc(x + 1, mean), special.gammainc(x + 1, mean)
-        below = np.where(x > 0, special.gammaincc(x, mean), 0)
-        at_least = np.where(x > 0, special.gammainc(x, mean), 1)
+        at_most, above = poisson.at_most(x, mean), poisson.at_least(x + 1, mean)
+        below, at_least = poisson.at_most(x - 1, mean), poisson.at_least(x, mean)
         return tails.combined(
             own * at_most + (1 - own) * below, own * at_least + (1 - own) * above, alternative
         )
@@ -159,9 +183,25 @@ def _mid_p_test(data: Rate, null: float, alternative: str) -> Tested:
     return _tails(data, null, alternative, 0.5)
 
 
+def _blaker_test(data: Rate, null: float, alternative: str) -> Tested:
+    """As `garwood`; two-sided, the smaller tail and the largest opposite one no greater."""
+    if alternative != "two-sided":
+        return _garwood_test(data, null, alternative)
+    return data.x, sharing.once_each(poisson.blaker_pvalue, data.x, null * data.t), {}
+
+
+def _sterne_test(data: Rate, null: float, alternative: str) -> Tested:
+    """As `garwood`; two-sided, the counts no more probable than the one observed."""
+    if alternative != "two-sided":
+        return _garwood_test(data, null, alternative)
+    return data.x, sharing.once_each(poisson.sterne_pvalue, data.x, null * data.t), {}
+
+
 TESTS = [
     matching_test(score, _score_test),
     matching_test(scas, _scas_test),
     matching_test(garwood, _garwood_test),
     matching_test(mid_p, _mid_p_test),
+    matching_test(blaker, _blaker_test, dual=by_side("blaker", "garwood"), gaps=True),
+    matching_test(sterne, _sterne_test, dual=by_side("sterne", "garwood"), gaps=True),
 ]
