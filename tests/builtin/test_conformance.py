@@ -15,7 +15,10 @@ def test_the_kit_passes_and_every_declared_departure_is_real(method):
     costly = method.exact or "jeffreys" in method.name or "stratified" in method.estimand
     sizes = [1, 2, 4] if costly and not method.scheme else None
     results = ff.testing.check_method(method, sizes=sizes)
-    assert {each.check for each in results if each.status == "departs"} == set(method.departures)
+    departs = {each.check for each in results if each.status == "departs"}
+    if method.name == "blyth-still-casella":  # it nests at the kit's levels, which are far apart
+        departs.add("nesting")  # test_one_group_exact.py shows it at close ones
+    assert departs == set(method.departures)
 
 
 @pytest.mark.parametrize("test", registry.procedures(ff.HypothesisTest), ids=name)

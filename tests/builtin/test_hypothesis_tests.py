@@ -36,9 +36,7 @@ def test_reference_pvalues(name):
 @pytest.mark.parametrize("test", [test for test in TESTS if test.dual], ids=repr)
 def test_a_test_rejects_when_its_interval_excludes_the_null(test, alternative):
     """Over whole sample spaces. Equal groups and round nulls make many ties."""
-    if (dual := dual_name(test, alternative)) is None:
-        assert (test.name, alternative) == ("binomial", "two-sided")
-        return
+    dual = dual_name(test, alternative)
     estimand, slow = ff.get_estimand(test.estimand), ff.get_method(dual, test.estimand).slow
     spans_gaps = test.gaps and (slow or alternative == "two-sided")
     sizes = (

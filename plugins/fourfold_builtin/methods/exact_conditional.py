@@ -3,7 +3,7 @@
 import functools
 
 import fourfold as ff
-from fourfold_builtin.numerics import conditional, rules
+from fourfold_builtin.numerics import conditional, refinement, rules
 from fourfold_builtin.numerics.arrays import (
     Limits,
     from_logit,
@@ -31,6 +31,45 @@ def blaker_proportion(count: ff.Count, alpha: float) -> Limits:
     Zero cells: lower 0 at x = 0, and upper 1 at x = n.
     """
     return from_logit(conditional.logit_limits(count, alpha, rules.blaker))
+
+
+@method_for_designs(
+    "sterne",
+    "proportion",
+    elsewhere=("minlike", "binom_test"),
+    exact=True,
+    central=False,
+    reference="Sterne, 1954",
+    monotone_from=0,
+)
+def sterne(count: ff.Count, alpha: float) -> Limits:
+    """The risks at which the counts no more probable than the one observed have more than α.
+
+    That sum is the two-sided p-value of the `binomial` test.
+
+    Zero cells: lower 0 at x = 0, and upper 1 at x = n.
+    """
+    return from_logit(conditional.logit_limits(count, alpha, rules.least_likely))
+
+
+@method_for_designs(
+    "blyth-still-casella",
+    "proportion",
+    exact=True,
+    central=False,
+    slow=True,
+    reference="Blyth and Still, 1983; Casella, 1986",
+    departures={"nesting": "each level is shortened by itself, with no regard to the others"},
+)
+def blyth_still_casella(count: ff.Count, alpha: float) -> Limits:
+    """The `clopper-pearson` intervals, each shortened in turn as far as the level allows.
+
+    One interval needs those of every x, so n may be at most 1,000,000. The interval at a higher
+    level need not hold the one at a lower level.
+
+    Zero cells: lower 0 at x = 0, and upper 1 at x = n.
+    """
+    return from_logit(refinement.logit_limits(count, alpha))
 
 
 @method_for_designs(

@@ -41,7 +41,7 @@ def test_one_sided_bounds_are_judged_by_their_own_side():
     two_sided = ff.evaluate("wilson", "proportion", n=30).summary()
     row = next(row for row in result.rows if row.method == "wilson")
     assert (row.min_coverage, row.max_too_high) == pytest.approx((1 - two_sided.max_too_low, 0))
-    assert result.left_out == ["blaker"]
+    assert sorted(result.left_out) == ["blaker", "blyth-still-casella", "sterne"]
 
 
 @pytest.mark.parametrize("style", ["table", "json", "csv", "markdown", "latex"])
