@@ -111,7 +111,9 @@ def test_conditional_limits_are_the_outermost_accepted_values(estimand, method, 
             assert pvalues[0] > 1 - level >= pvalues[1:].max() * (1 - 1e-9), each
 
 
-@pytest.mark.parametrize("method", [m for m in ff.methods() if m.slow], ids=repr)
+@pytest.mark.parametrize(
+    "method", [m for m in ff.methods() if m.slow and m.estimand in ("RD", "RR", "OR")], ids=repr
+)
 def test_unconditional_limits_are_the_outermost_accepted_values(method):
     estimand, tables = method.estimand, ff.outcomes("RD", "binomial", n=(5, 8))
     ci, back = ff.interval(method, estimand, tables), np.positive if estimand == "RD" else np.exp

@@ -257,4 +257,4 @@ def test_identify_names_what_it_leaves_out(cli, register):
     Path("f.csv").write_text(HEAD + "0,5000,0,0.001")
     out = cli("identify proportion --file f.csv").out
     assert "'broken' raised" in out
-    assert "as slow: lengthy" in out
+    assert "as slow: blyth-still-casella, lengthy" in out
