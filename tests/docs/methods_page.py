@@ -3,9 +3,10 @@
 from pathlib import Path
 
 import fourfold as ff
+from fourfold import registry
 
 PATH = Path(__file__).parents[2] / "docs" / "methods.md"
-OURS = "builtin", "paired", "rates", "stratified"
+OURS = "builtin", "paired", "rates", "staged", "stratified"
 
 
 def table(headers, rows):
@@ -23,6 +24,7 @@ def method_row(method):
     (rule,) = [each for each in method.description.split("\n\n") if each.startswith("Zero cells:")]
     flags = {"exact": method.exact, "two-sided": not method.central, "slow": method.slow}
     traits = [name for name, holds in flags.items() if holds]
+    traits += [f"only under `{method.scheme}`"] if method.scheme else []
     traits += [f"option `{name}`" for name in method.defaults]
     traits += [f"departs from {check}" for check in method.departures]
     zero_cells = " ".join(rule.split()[2:])
@@ -39,7 +41,7 @@ def interval_of(test):
 def rows_of_tests():
     """One row serves all the estimands under which a test has the same definition."""
     alike = {}
-    for test in ff.hypothesis_tests():
+    for test in registry.procedures(ff.HypothesisTest):
         if test.plugin in OURS:
             flags = {"exact": test.exact, "no effect": test.no_effect_only}
             traits = ", ".join(name for name, holds in flags.items() if holds)
@@ -55,7 +57,7 @@ def rows_of_tests():
 
 
 def page():
-    parts, ours = [], [m for m in ff.methods() if m.plugin in OURS]
+    parts, ours = [], [m for m in registry.procedures(ff.Method) if m.plugin in OURS]
     for estimand in ff.estimands():
         if rows := [method_row(m) for m in ours if m.estimand == estimand.name]:
             headers = ["name, aliases", "definition", "zero cells", "traits", "credit"]
