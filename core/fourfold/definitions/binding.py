@@ -13,6 +13,7 @@ from fourfold.data import naming
 from fourfold.definitions import inheritance
 from fourfold.definitions.records import Procedure
 from fourfold.definitions.schemes import Scheme
+from fourfold.errors import InputError
 
 _Procedure = TypeVar("_Procedure", bound=Procedure)
 _FUNCTIONS = ("function", "estimate", "rejects")
@@ -26,9 +27,14 @@ def suits(procedure: Procedure, scheme: Scheme | None) -> bool:
 
 def bound(procedure: _Procedure, scheme: Scheme | None, n: object) -> _Procedure:
     """The record, ready to be called. It is refused if it needs another scheme, or a missing n."""
-    if procedure.scheme is None or n is None or not suits(procedure, scheme):
+    if procedure.scheme is None or not suits(procedure, scheme):
         procedure.require_ready()
         return procedure
+    if n is None:
+        raise InputError(
+            f"{procedure.name!r} is only for {procedure.scheme} sampling, and needs the design: "
+            "give --n (in Python, n=)"
+        )
     if source := inheritance.source(procedure):
         estimand = procedure.function.estimand  # type: ignore[attr-defined]
         return inheritance.inherit(bound(source, scheme, n), estimand)

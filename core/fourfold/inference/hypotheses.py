@@ -166,6 +166,11 @@ class Decision:
         if matching := _matching_test(self.procedure, self.estimand, null, side):
             _, pvalue, _ = hypotheses.run(matching, flat, null, side)
             return _Found(np.full(len(pvalue), np.nan), pvalue, pvalue, {})
+        if "nesting" in self.procedure.departures:
+            checks.warn(
+                f"the intervals of {self.name!r} are not nested in the level, so this p-value can "
+                "disagree with the interval at a given level; go by the interval"
+            )
         least, most = inversion.pvalues(self.procedure, flat, null, side, self.estimand.range)
         return _Found(np.full(len(most), np.nan), most, least, {})
 

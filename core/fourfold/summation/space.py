@@ -157,6 +157,11 @@ def describe(scheme: str, n: SampleSize) -> str:
 def sample_size(scheme: Scheme, n: object) -> SampleSize:
     """A user's `n`, checked and in the form that the scheme's functions take."""
     if isinstance(n, str) and not scheme.takes_text:
+        if not scheme.design and ("/" in n or ":" in n):
+            raise InputError(
+                f"n = {n} does not fit {scheme.name} sampling; if it is a design of another "
+                "scheme, name that one (see fourfold list schemes)"
+            )
         n = parse_size(n)
     if scheme.design:
         with Space(scheme, n)._blaming("design"):

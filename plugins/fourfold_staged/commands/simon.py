@@ -19,7 +19,7 @@ def _run(args: argparse.Namespace) -> ff.Report:
     found = simon_designs.simon(args.p0, args.p1, args.alpha, args.power)
     report, optimal = simon_designs.report(found), found.rows[-1]
     next_step = [
-        f"To analyse the optimal design, if it ends with {optimal.r + 1} responses:",
+        f"To analyse the optimal design, if its count of responses ends at {optimal.r + 1}:",
         f"  fourfold analyse {optimal.r + 1}/{optimal.n} --scheme staged --n {optimal.design}",
     ]
     return attrs.evolve(report, notes=[*report.notes, *next_step])

@@ -164,3 +164,8 @@ def test_the_words_of_an_analysis(cli):
     assert "from one fewer event for every" in unclear
     assert "through no effect, to one more for every" in unclear
     assert "none, as a group is empty" in words("analyse 0/0 3/5")
+
+
+def test_a_p_value_from_intervals_that_are_not_nested_comes_with_a_warning():
+    with pytest.warns(ff.FourfoldWarning, match="not nested"):
+        ff.hypothesis_test("blyth-still-casella", "proportion", ff.Count(6, 11), null=0.2563)

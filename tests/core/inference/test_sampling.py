@@ -131,3 +131,7 @@ def test_case_control_data_get_their_odds_ratio_alone(cli):
     assert (plain.rows[1].upper, len(plain.risks)) == (named.rows[1].upper, len(named.risks))
     with pytest.raises(ff.InputError, match="cannot serve"):
         ff.analyse(ff.Count(1, 3), scheme="case-control")
+
+
+def test_a_design_without_its_scheme_asks_for_one(cli):
+    assert "name that one" in cli("analyse 6/29 --n 1/10,5/29", status=2).err
