@@ -29,8 +29,8 @@ from fractions import Fraction
 
 import attrs
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import special
 
 import fourfold as ff
 
@@ -115,7 +115,9 @@ def _first_size(goal: Goal) -> int:
     def is_enough(n: int) -> bool:
         # Randomising joins the (size, power) of the tests X > r by straight lines.
         r = np.arange(n, -2, -1)
-        power = np.interp(goal.alpha, special.bdtrc(r, n, goal.p0), special.bdtrc(r, n, goal.p1))
+        power = np.interp(
+            goal.alpha, scipy.special.bdtrc(r, n, goal.p0), scipy.special.bdtrc(r, n, goal.p1)
+        )
         return bool(power >= goal.power - 1e-9)  # so that rounding can only start it too soon
 
     most = goal.latest_start
@@ -190,7 +192,7 @@ class _Tables:
     def __init__(self, goal: Goal, n: int) -> None:
         self.goal = goal
         self.largest = math.ceil(n * _HEADROOM)
-        tails = special.bdtrc(np.arange(self.largest + 1), self.largest, goal.p1)
+        tails = scipy.special.bdtrc(np.arange(self.largest + 1), self.largest, goal.p1)
         past_every_cap = int(np.sum(tails >= goal.power)) + 1
         self.null = _Binomial(goal.p0, self.largest, past_every_cap)
         self.alternative = _Binomial(goal.p1, self.largest, past_every_cap)
