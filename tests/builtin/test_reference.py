@@ -50,7 +50,8 @@ def test_what_sas_prints(row):
 
 
 def test_only_the_floored_methods_lack_reference_rows():
-    covered = {(row["estimand"], row["method"]) for row in ROWS + SAS}
+    exact = oracles.read_rows("exact.csv")
+    covered = {(row["estimand"], row["method"]) for row in ROWS + SAS + exact}
     lacking = [m.name for m in specimens.BUILT_IN if (m.estimand, m.name) not in covered]
     assert sorted(lacking) == ["adjusted-jeffreys-floored"] * 3 + ["jeffreys-floored"] * 3
 

@@ -62,7 +62,7 @@ def methods(
     Examples
     --------
     >>> [method.name for method in ff.methods("proportion") if method.exact]
-    ['blaker', 'clopper-pearson']
+    ['blaker', 'blyth-still-casella', 'clopper-pearson', 'sterne']
     """
     return _under(Method, estimand, scheme)
 

@@ -61,6 +61,8 @@ def stagewise(count: ff.Count, alpha: float, design: Stages) -> Limits:
     Outcomes are ordered from the earliest stop for futility to the earliest stop for efficacy, and
     within a look by the count. At each limit, the observed outcome and those beyond it have the
     chance α/2. With one look it is `clopper-pearson`.
+
+    Zero cells: the lowest outcome has the lower limit 0, and the highest the upper limit 1.
     """
     return _limits(count, alpha, design, own=1)
 
@@ -74,7 +76,10 @@ def stagewise(count: ff.Count, alpha: float, design: Stages) -> Limits:
     reference=f"{_JENNISON_TURNBULL}; Lancaster, 1961",
 )
 def stagewise_mid_p(count: ff.Count, alpha: float, design: Stages) -> Limits:
-    """As `stagewise`, with half the observed outcome's probability in each tail."""
+    """As `stagewise`, with half the observed outcome's probability in each tail.
+
+    Zero cells: as `stagewise`.
+    """
     return _limits(count, alpha, design, own=0.5)
 
 
@@ -90,8 +95,10 @@ def koyama_chen(count: ff.Count, alpha: float, design: Stages) -> Limits:
     """Both limits from the upper stage-wise tail, as R's clinfun has them. It is not exact.
 
     The chance of the observed outcome or a higher one is α/2 at the lower limit and 1 − α/2 at the
-    upper. So the upper limit is the `stagewise` one of the next lower outcome, and the lowest
-    outcome has no interval. Under 1/10,5/29 the 95% interval covers 0.848 at p = 0.3086.
+    upper. So the upper limit is the `stagewise` one of the next lower outcome. Under 1/10,5/29 the
+    95% interval covers 0.848 at p = 0.3086.
+
+    Zero cells: the lowest outcome has no interval.
     """
     outcomes, ranks = paths.outcomes(design), observed.ranks(count, design)
     lower = Tail(outcomes, "upper", 1).solve(ranks, alpha / 2)
