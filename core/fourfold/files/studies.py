@@ -47,6 +47,8 @@ class Studies(Labelled, Result):
     other: dict[str, list[str]]
     lines: list[int]
     account: list[str] = attrs.Factory(list)
+    # The value that marks each group, group 1 first; empty if the file does not name them.
+    _group_names: tuple[str, ...] = attrs.field(default=(), alias="_group_names")
 
     def to_dict(self) -> dict[str, Any]:
         """The labels, the other columns and the counts, ready for a data frame."""

@@ -130,6 +130,7 @@ class _Rows:
     missing: dict[str, Bools]
     advice: str
     account: list[str]
+    group_names: tuple[str, ...]
 
 
 def _read(request: Request, whole: Sheet, coding: Coding, decimal: str | None) -> _Rows:
@@ -140,12 +141,14 @@ def _read(request: Request, whole: Sheet, coding: Coding, decimal: str | None) -
     second: list[str] = []
     details: list[str] = []
     advice = ""
+    names: tuple[str, ...] = ()
     for name, (value,) in request.group.items():
         groups = marking.groups(sheet, coding, name, value, request.versus)
         sheet, given["group"], missing[name] = sheet.take(groups.kept), groups.first, groups.missing
         said.append(f"group 1 is {name} = {value!r}")
         second = [f"group 2 is {name} = {each!r}" for each in groups.second]
         details += groups.account
+        names = (value, *groups.second) if len(groups.second) == 1 else ()
     for role, mark in request.marks.items():
         events = marking.events(sheet, coding, mark, request.others_are_non_events)
         given[role], missing[mark.column] = events.event.astype(float), events.missing
@@ -163,7 +166,7 @@ def _read(request: Request, whole: Sheet, coding: Coding, decimal: str | None) -
     for role, counts in columns.numbers(sheet, places, amounts, decimal, coding.missing).items():
         given[role], missing[request.numeric[role]] = counts, np.isnan(counts)
     account = [*filter(None, ["; ".join(said + second)]), *details]
-    return _Rows(sheet, given, missing, advice, account)
+    return _Rows(sheet, given, missing, advice, account, names)
 
 
 def _count(request: Request, whole: Sheet, coding: Coding, decimal: str | None) -> Studies:
@@ -188,7 +191,9 @@ def _count(request: Request, whole: Sheet, coding: Coding, decimal: str | None) 
         _warn_of_shared_arms(rows, by, strata, counted)
     total = totals.account(len(whole.lines), len(whole.lines) - length, int(np.sum(~counted)))
     account = [*rows.account, *coding.account, total]
-    return attrs.evolve(found, columns=request.numeric, account=account)
+    return attrs.evolve(
+        found, columns=request.numeric, account=account, _group_names=rows.group_names
+    )
 
 
 def _tally(kind: type, given: Mapping[str, Any]) -> Mapping[str, Any]:
