@@ -14,7 +14,7 @@ import numpy as np
 from fourfold.data import checks
 from fourfold.data.checks import Bools
 from fourfold.errors import InputError, TooLargeError
-from fourfold.files import cells, headers, layouts, source, splitting, workbook
+from fourfold.files import cells, datasets, headers, layouts, source, splitting, workbook
 from fourfold.files.source import Row
 
 MAX_ROWS = 4_000_000
@@ -75,6 +75,8 @@ def load(
         found = finder.in_frame(path)
     elif isinstance(content := source.read(path), bytes) and workbook.is_workbook(content):
         found = finder.in_workbook(workbook.Workbook(content), sheet)
+    elif isinstance(content, bytes) and datasets.is_transport(content):
+        found = finder.in_dataset(datasets.read(content))
     elif sheet is not None:
         raise InputError(f"sheet = {sheet!r} is for workbooks, and this file is text")
     else:
@@ -137,6 +139,12 @@ class _Finder:
             raise InputError("a lazy frame has no rows yet; collect it first")
         lines = list(range(len(frame)))
         return Sheet(header, column, lines, unit="row") if self.is_header(header) else None
+
+    def in_dataset(self, columns: dict[str, list[str]]) -> Sheet | None:
+        self.seen.append([header := list(columns)])
+        lines = list(range(1, len(columns[header[0]]) + 1))
+        found = Sheet(header, lambda i: columns[header[i]], lines, unit="row")
+        return found if self.is_header(header) else None
 
     def in_workbook(self, book: workbook.Workbook, wanted: str | None) -> Sheet | None:
         if wanted is not None and wanted not in book.names:
