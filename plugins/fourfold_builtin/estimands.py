@@ -95,6 +95,7 @@ ALL = [
     ff.Estimand(
         "RD",
         aliases=("risk-difference",),
+        long_name="risk difference",
         summary="The risk difference, p1 − p2.",
         data=ff.Table,
         range=(-1, 1),
@@ -108,6 +109,7 @@ ALL = [
     ff.Estimand(
         "RR",
         aliases=("relative-risk", "risk-ratio"),
+        long_name="relative risk",
         summary="The relative risk, p1 / p2.",
         data=ff.Table,
         range=(0, np.inf),
@@ -121,6 +123,7 @@ ALL = [
     ff.Estimand(
         "OR",
         aliases=("odds-ratio",),
+        long_name="odds ratio",
         summary="The odds ratio, p1 (1 − p2) / (p2 (1 − p1)).",
         data=ff.Table,
         range=(0, np.inf),

@@ -68,6 +68,7 @@ ALL = [
     _share(
         "PPV",
         aliases=("positive-predictive-value",),
+        long_name="positive predictive value",
         summary="The positive predictive value: the chance p of disease, among n positive tests.",
         to_base=_right_when_positive,
         caveat=_at_prevalence,
@@ -75,6 +76,7 @@ ALL = [
     _share(
         "NPV",
         aliases=("negative-predictive-value",),
+        long_name="negative predictive value",
         summary="The negative predictive value: the chance p of no disease, among n negative "
         "tests.",
         to_base=_right_when_negative,
@@ -84,6 +86,7 @@ ALL = [
         "LR-positive",
         "RR",
         aliases=("positive-likelihood-ratio",),
+        long_name="positive likelihood ratio",
         summary="The likelihood ratio of a positive test, p1 / p2, where p1 is the sensitivity and "
         f"p2 is 1 − specificity; {_GROUPS}",
         to_base=_positives,
@@ -92,6 +95,7 @@ ALL = [
         "LR-negative",
         "RR",
         aliases=("negative-likelihood-ratio",),
+        long_name="negative likelihood ratio",
         summary="The likelihood ratio of a negative test, p1 / p2, where p1 is 1 − sensitivity and "
         f"p2 is the specificity; {_GROUPS}",
         to_base=_negatives,
@@ -100,6 +104,7 @@ ALL = [
         "diagnostic-OR",
         "OR",
         aliases=("DOR", "diagnostic-odds-ratio"),
+        long_name="diagnostic odds ratio",
         summary="The odds ratio of a positive test, where p1 is the sensitivity and "
         f"p2 is 1 − specificity; {_GROUPS}",
         to_base=_positives,

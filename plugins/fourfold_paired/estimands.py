@@ -29,6 +29,7 @@ def _sample_odds_ratio(pairs: Pairs) -> Floats:
 ALL = [
     ff.Estimand(
         "paired-RD",
+        long_name="paired risk difference",
         summary="The difference of the risks on two occasions, p1 − p2.",
         data=Pairs,
         range=DIFFERENCE,
@@ -40,6 +41,7 @@ ALL = [
     ),
     ff.Estimand(
         "paired-RR",
+        long_name="paired relative risk",
         summary="The ratio of the risks on two occasions, p1 / p2.",
         data=Pairs,
         range=RATIO,
@@ -52,6 +54,7 @@ ALL = [
     ),
     ff.Estimand(
         "paired-OR",
+        long_name="paired odds ratio",
         summary="The conditional odds ratio of pairs: first only, over second only.",
         data=Pairs,
         range=RATIO,

@@ -11,6 +11,7 @@ from fourfold_stratified.data import Strata
 ALL = [
     ff.Estimand(
         "stratified-RD",
+        long_name="common risk difference",
         summary="The risk difference that the strata share.",
         data=Strata,
         range=DIFFERENCE,
@@ -23,6 +24,7 @@ ALL = [
     ),
     ff.Estimand(
         "stratified-RR",
+        long_name="common relative risk",
         summary="The relative risk that the strata share.",
         data=Strata,
         range=RATIO,
@@ -36,6 +38,7 @@ ALL = [
     ),
     ff.Estimand(
         "stratified-OR",
+        long_name="common odds ratio",
         summary="The odds ratio that the strata share.",
         data=Strata,
         range=RATIO,

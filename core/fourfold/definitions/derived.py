@@ -133,6 +133,7 @@ def derive(declared: Declaration, base: Estimand) -> DerivedEstimand:
         note=declared.note,
         caveat=declared.caveat,
         prose=declared.prose,
+        long_name=declared.long_name,
         base=base,
         to_base=declared.to_base,
         transform=transform,

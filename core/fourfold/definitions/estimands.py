@@ -57,6 +57,8 @@ class Estimand(Record):
     prose
         How a line for a paper gives it: "full", with its p-value; "interval", without; or
         "percent", without it and as a percentage.
+    long_name
+        What a plot calls it, such as "risk difference". By default, its name.
 
     Examples
     --------
@@ -81,6 +83,7 @@ class Estimand(Record):
     note: Note | None = None
     caveat: Callable[[Any], str] | None = None
     prose: Prose = "full"
+    long_name: str = ""
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
@@ -109,6 +112,7 @@ class Estimand(Record):
         note: Note | None = None,
         caveat: Callable[[Any], str] | None = None,
         prose: Prose = "full",
+        long_name: str = "",
     ) -> "Estimand":
         """Declare an estimand that is another one, of mapped data or on another scale.
 
@@ -117,7 +121,7 @@ class Estimand(Record):
 
         Parameters
         ----------
-        name, aliases, summary, note, caveat, prose
+        name, aliases, summary, note, caveat, prose, long_name
             As for any estimand.
         base
             The name of the estimand that it is derived from.
@@ -157,4 +161,5 @@ class Estimand(Record):
             note=note,
             caveat=caveat,
             prose=prose,
+            long_name=long_name,
         )
