@@ -120,9 +120,9 @@ class Comparison(Result):
         recommended = [row.method == self.recommended for row in self.rows]
         return result.columns(self.rows) | {"recommended": recommended}
 
-    def plot(self, *, ax: Axes | None = None) -> Axes:
+    def plot(self, *, ax: Axes | None = None, title: str | bool = True) -> Axes:
         """Draw each method's coverage and width; see `fourfold.plot.comparison`."""
-        return result.draw("comparison", self, ax=ax)
+        return result.draw("comparison", self, ax=ax, title=title)
 
     def __repr__(self) -> str:
         return f"<Comparison of {len(self.rows)} rows; recommended: {self.recommended}>"

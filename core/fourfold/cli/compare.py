@@ -39,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Report:
-    plot = plots.plotter(args.plot)
+    plot = plots.plotter(args)
     methods = args.method and arguments.methods(args.method, args.estimand, args.scheme)
     with workers.executor(args) as executor:
         result = ff.compare(
@@ -56,5 +56,5 @@ def run(args: argparse.Namespace) -> Report:
             null=args.null,
             executor=executor,
         )
-    plot(result.plot)
+    plot(result)
     return results.report(result)

@@ -13,7 +13,6 @@ from fourfold.cli import arguments, plots
 from fourfold.definitions.estimands import SCALES
 from fourfold.display import results
 from fourfold.display.render import Report
-from fourfold.plot.evaluations import is_scattered
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Report:
-    plot = plots.plotter(args.plot)
+    plot = plots.plotter(args)
     if args.smooth is not None and args.plot is None:
         raise ff.InputError("--smooth goes with --plot")
     result = ff.evaluate(
@@ -54,6 +53,5 @@ def run(args: argparse.Namespace) -> Report:
         scale=args.scale,
         undefined=args.undefined,
     )
-    binned = is_scattered(result) and args.smooth is None
-    plot(lambda: ff.plot.panels(result) if binned else result.plot(smooth=args.smooth))
+    plot(result, **({} if args.smooth is None else {"smooth": args.smooth}))
     return results.report(result)

@@ -38,7 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Report:
-    plot = plots.plotter(args.plot)
+    plot = plots.plotter(args)
     estimand = ff.get_estimand(args.estimand)
     checks.as_level(args.level)
     default = registry.default_method(estimand, Sampling.of(estimand, args.scheme, args.n).scheme)
@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> Report:
     if args.file and not args.method:
         messages.tell(f"using {methods[0].name}, the default method for {estimand.name}")
     found = _intervals(methods, estimand, data, args)
-    plot(lambda: ff.plot.forest(found))
+    plot(found)
     if labelled.has_rows(data):
         report = intervals.by_study(found, data, args.digits, fit=args.format == "table")
     else:

@@ -61,7 +61,7 @@ def _ratio(text: str) -> float | tuple[float, ...]:
 
 
 def run(args: argparse.Namespace) -> Report:
-    plot = plots.plotter(args.plot)
+    plot = plots.plotter(args)
     if not args.at:
         raise ff.InputError("a plan needs the true values, as in --at p1=0.6 p2=0.4")
     at = ff.points.region(args.estimand, args.scheme, arguments.within(args))
@@ -70,5 +70,5 @@ def run(args: argparse.Namespace) -> Report:
     more = ("ratio", "pattern", "dropout", "null", "alternative", "scale", "simulate", "seed")
     options = {name: getattr(args, name) for name in (*_NUMBERS, *more)}
     result = ff.plan(args.test, args.estimand, args.scheme, at=at, **options)
-    plot(result.plot)
+    plot(result)
     return results.report(result)

@@ -35,16 +35,16 @@ def _path(text: str) -> Path:
     return path
 
 
-def plotter(path: Path | None) -> Callable[[Callable[[], Any]], None]:
-    """A function that draws to `path`, if there is one. A missing extra is reported here, before
+def plotter(args: argparse.Namespace) -> Callable[..., None]:
+    """A function that draws a result for --plot. A missing extra is reported here, before
     any work is done."""
-    if path is None:
-        return lambda draw: None
+    if (path := args.plot) is None:
+        return lambda plotted, **options: None
     pyplot = _pyplot()
 
-    def save(draw: Callable[[], Any]) -> None:
+    def save(plotted: object, **options: Any) -> None:
         try:
-            draw()
+            _draw(plotted, **options)
             pyplot.savefig(path, dpi=130)
         except OSError as error:
             raise InputError(f"cannot write {str(path)!r}: {error.strerror or error}") from None
@@ -70,13 +70,13 @@ def svg(plotted: object) -> str:
     return "<svg" + re.sub(r' xmlns\S*"', "", attributes) + ">" + content.rstrip()
 
 
-def _draw(plotted: Any) -> None:
+def _draw(plotted: Any, **options: Any) -> None:
     if isinstance(plotted, list):
         ff.plot.forest(plotted)
-    elif isinstance(plotted, ff.Evaluation) and evaluations.is_scattered(plotted):
+    elif isinstance(plotted, ff.Evaluation) and evaluations.is_scattered(plotted) and not options:
         ff.plot.panels(plotted)
     else:
-        plotted.plot()
+        plotted.plot(**options)
 
 
 def _pyplot() -> Any:

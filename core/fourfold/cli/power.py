@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Report:
-    plot = plots.plotter(args.plot)
+    plot = plots.plotter(args)
     result = ff.power(
         args.test,
         args.estimand,
@@ -37,5 +37,5 @@ def run(args: argparse.Namespace) -> Report:
         simulate=args.simulate,
         seed=args.seed,
     )
-    plot(result.plot)
+    plot(result)
     return results.report(result)

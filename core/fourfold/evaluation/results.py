@@ -259,9 +259,9 @@ class Evaluation(Result):
             columns |= result.flattened({"standard_errors": errors})
         return {name: np.ravel(column) for name, column in columns.items()}
 
-    def plot(self, *, ax: Axes | None = None, **style: Any) -> Axes:
+    def plot(self, *, ax: Axes | None = None, title: str | bool = True, **style: Any) -> Axes:
         """Draw coverage in the way that suits the points; see `fourfold.plot.coverage`."""
-        return result.draw("coverage", self, ax=ax, **style)
+        return result.draw("coverage", self, ax=ax, title=title, **style)
 
     def __copy__(self) -> Evaluation:
         return attrs.evolve(self)

@@ -56,9 +56,11 @@ class Interval(Result):
         figures = {name: np.ravel(getattr(self, name)) for name in ("estimate", "lower", "upper")}
         return inputs.label_column(self.labels) | settings | figures
 
-    def plot(self, *, labels: Iterable[object] | None = None, ax: Axes | None = None) -> Axes:
-        """Draw a forest plot; see `fourfold.plot.forest`."""
-        return result.draw("forest", self, labels=labels, ax=ax)
+    def plot(
+        self, *, labels: Iterable[object] | None = None, ax: Axes | None = None, **options: Any
+    ) -> Axes:
+        """Draw a forest plot; `fourfold.plot.forest` describes `title`, `margin` and `order`."""
+        return result.draw("forest", self, labels=labels, ax=ax, **options)
 
 
 def interval(

@@ -100,9 +100,9 @@ class Plan(Result):
             }
         return columns
 
-    def plot(self, *, ax: Axes | None = None) -> Axes:
+    def plot(self, *, ax: Axes | None = None, title: str | bool = True) -> Axes:
         """Draw power or width against the size; see `fourfold.plot.plan`."""
-        return result.draw("plan", self, ax=ax)
+        return result.draw("plan", self, ax=ax, title=title)
 
     def __repr__(self) -> str:
         what = "Simulated plan" if self.simulated else "Plan"

@@ -96,9 +96,9 @@ class Power(Result):
             columns |= {"simulated": draws, "standard_error": self.standard_error}
         return {name: np.ravel(column) for name, column in columns.items()}
 
-    def plot(self, *, ax: Axes | None = None) -> Axes:
+    def plot(self, *, ax: Axes | None = None, title: str | bool = True) -> Axes:
         """Draw power over the points; see `fourfold.plot.power`."""
-        return result.draw("power", self, ax=ax)
+        return result.draw("power", self, ax=ax, title=title)
 
     def __repr__(self) -> str:
         what = "Simulated power" if self.simulated else "Power"

@@ -41,8 +41,17 @@ def literal(text: object) -> str:
     return tables.printable(str(text)).replace("$", r"\$")
 
 
-def set_title(ax: Axes, lines: Iterable[str], *, inches: float | None = None, **style: Any) -> None:
+def set_title(
+    ax: Axes,
+    lines: Iterable[str],
+    title: str | bool = True,
+    *,
+    inches: float | None = None,
+    **style: Any,
+) -> None:
     """A title that is no wider than its axes, so that it clears its neighbours."""
+    if title is not True:
+        lines = [title] if title else []
     inches = inches or ax.get_window_extent().width / ax.figure.dpi
     size = 10 if inches > 4 else 8
     room = max(int(inches * 72 / (0.56 * size)), 20)

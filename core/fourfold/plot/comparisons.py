@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def comparison(result: Comparison, *, ax: Axes | None = None) -> Axes:
+def comparison(result: Comparison, *, ax: Axes | None = None, title: str | bool = True) -> Axes:
     """A row for each method, with its coverage on the left and its mean width on the right.
 
     The figure and marker are the minimum coverage at the points, hollow if under the floor, and
@@ -73,13 +73,13 @@ def comparison(result: Comparison, *, ax: Axes | None = None) -> Axes:
             handles=keys, fontsize=8, loc="lower right", bbox_to_anchor=(1, 1), frameon=False
         )
     level = words.level(result.level, result.alternative)
-    title = [
+    lines = [
         f"{level} intervals for {result.estimand}; recommended: {result.recommended or 'none'}",
         words.design(result.scheme, *result.sizes),
         regions.describe(result.within or regions.extent(result.at)),
         *words.draws(result.simulated, result.seed),
     ]
-    canvas.set_title(cover, title, inches=inches * (0.8 if count == 1 else 0.65), loc="left")
+    canvas.set_title(cover, lines, title, inches=inches * (0.8 if count == 1 else 0.65), loc="left")
     return cover
 
 

@@ -31,6 +31,7 @@ def coverage(
     *,
     ax: Axes | None = None,
     smooth: float | None = None,
+    title: str | bool = True,
     **style: Any,
 ) -> Axes:
     """Coverage, in the way that suits the points.
@@ -78,7 +79,7 @@ def coverage(
     if len(curves) > 1:
         ax.legend(curves, [str(line.get_label()) for line in curves], fontsize="small")
     ax.set(xlabel=canvas.literal(name), ylabel=_shared(facts).get("quantity", "coverage"))
-    canvas.set_title(ax, _title(facts))
+    canvas.set_title(ax, _title(facts), title)
     return ax
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def power(result: Power, *, ax: Axes | None = None, **style: Any) -> Axes:
+def power(result: Power, *, ax: Axes | None = None, title: str | bool = True, **style: Any) -> Axes:
     """Power over the points: a curve for one parameter, a heat map for a grid of two, or else dots.
 
     Other keywords go to matplotlib.
@@ -52,11 +52,11 @@ def power(result: Power, *, ax: Axes | None = None, **style: Any) -> Axes:
         words.extent(result.at),
         *words.draws(result.simulated, result.seed),
     ]
-    canvas.set_title(ax, [f"{figure.capitalize()} of {lines[0]}", *lines[1:]])
+    canvas.set_title(ax, [f"{figure.capitalize()} of {lines[0]}", *lines[1:]], title)
     return ax
 
 
-def plan(result: Plan, *, ax: Axes | None = None) -> Axes:
+def plan(result: Plan, *, ax: Axes | None = None, title: str | bool = True) -> Axes:
     """Power, or expected width, against the sizes near the target, with both answers marked.
 
     Examples
@@ -103,5 +103,6 @@ def plan(result: Plan, *, ax: Axes | None = None) -> Axes:
             where,
             *words.draws(result.simulated, result.seed),
         ],
+        title,
     )
     return ax
