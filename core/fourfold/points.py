@@ -23,6 +23,11 @@ def grid(*, size: int = 99, **ranges: Any) -> dict[str, Floats]:
     A tuple ``(low, high)`` stands for `size` evenly spaced values, ends included. A list or an
     array gives the values themselves, and a number holds the parameter fixed.
 
+    Returns
+    -------
+    dict
+        An array for each parameter. They broadcast to the whole grid.
+
     Examples
     --------
     >>> at = ff.points.grid(p1=(0.05, 0.3), p2=[0.1, 0.2], size=6)
@@ -52,6 +57,11 @@ def region(
     `within` gives a parameter a range ``(low, high)`` or one value; the others keep their whole
     range. The points reach the ends of a range, unless an end is the parameter's own bound.
     Points that the scheme calls impossible are left out, and the rest are then flat.
+
+    Returns
+    -------
+    dict
+        An array for each of the scheme's parameters. They broadcast together.
 
     Examples
     --------
@@ -106,6 +116,11 @@ def _squeezed(scheme: Scheme, within: Mapping[str, Any] | None) -> dict[str, Flo
 def from_cells(cells: ArrayLike) -> dict[str, Floats]:
     """`p1`, `p2` and `share` from cell probabilities ``[[a, b], [c, d]]``, or an array of such.
 
+    Returns
+    -------
+    dict
+        The three parameters, each with one value per table.
+
     Examples
     --------
     >>> print(*ff.points.from_cells([[0.1, 0.4], [0.25, 0.25]]).values())
@@ -127,6 +142,11 @@ def dirichlet(size: int, *, seed: int, concentration: ArrayLike = 1.0) -> dict[s
     """`p1`, `p2` and `share` from seeded Dirichlet draws of the four cell probabilities.
 
     `concentration` is one number, or four for the cells a, b, c and d.
+
+    Returns
+    -------
+    dict
+        The three parameters, each an array of `size` values.
 
     Examples
     --------
@@ -151,6 +171,11 @@ def curve(
 
     The second risk is evenly spaced over the range in which that is possible. Further keywords
     (``share=0.5``) are passed on as they are.
+
+    Returns
+    -------
+    dict
+        An array of `size` values for each risk, and the further keywords.
 
     Examples
     --------

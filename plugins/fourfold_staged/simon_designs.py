@@ -92,6 +92,12 @@ def simon(p0: float, p1: float, alpha: float = 0.05, power: float = 0.8) -> Simo
     There is no cap on n: the search goes on until a lower bound on EN rules out every larger one.
     A trial that needs thousands of subjects may be refused at once, with `TooLargeError`.
 
+    Returns
+    -------
+    SimonDesigns
+        It prints as a table. Its `rows` run from the minimax design to the optimal one, and each
+        has `kind`, `r1`, `n1`, `r`, `n`, `expected_n`, `early_stop`, `alpha`, `power` and `design`.
+
     Examples
     --------
     >>> from fourfold_staged import simon

@@ -97,6 +97,12 @@ def calibrate(
     A method whose limits never reach the ends of the range cannot cover there. If no level works
     and `within` is not given, 0.05% is cut from each end of each range, with a warning.
 
+    Returns
+    -------
+    CalibratedMethod
+        A method that can be used like any other. Its `working_level` is the level at which it calls
+        the original.
+
     Examples
     --------
     >>> tuned = ff.calibrate("agresti-coull", "proportion", "binomial", n=20)

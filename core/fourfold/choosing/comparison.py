@@ -79,6 +79,11 @@ def compare(
     null
         A margin, at which each row gets its greatest type I error.
 
+    Returns
+    -------
+    Comparison
+        The ranked `rows`, and the `recommended` method, which is None if no method passes.
+
     Examples
     --------
     >>> plausible = {"p1": (0.01, 0.2), "p2": (0.01, 0.2)}

@@ -116,7 +116,13 @@ class Comparison(Result):
     _last_resort: tuple[str, ...] = ()  # the slow exact methods that ran because no other passed
 
     def to_dict(self) -> dict[str, Any]:
-        """The rows as columns, ready for a data frame."""
+        """The rows as columns, ready for a data frame.
+
+        Returns
+        -------
+        dict
+            A list for each field of the rows, and one that marks the `recommended` method.
+        """
         recommended = [row.method == self.recommended for row in self.rows]
         return result.columns(self.rows) | {"recommended": recommended}
 

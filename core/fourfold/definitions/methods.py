@@ -120,6 +120,11 @@ class Method(Procedure):
     def with_options(self, /, **options: Any) -> Self:
         """A copy with these options set.
 
+        Returns
+        -------
+        Method
+            The copy, whose `label` shows the options.
+
         Examples
         --------
         >>> ff.get_method("lyles", "proportion").with_options(kappa=0.3).label
@@ -156,6 +161,11 @@ def method(
 
     `traits` are the keyword arguments of `Method`. The result is not registered until a plugin
     returns it from `fourfold_methods`.
+
+    Returns
+    -------
+    decorator
+        It replaces the function with a `Method`.
 
     Examples
     --------

@@ -13,8 +13,12 @@ _task = contextvars.ContextVar("task", default="working")
 def progress(total: float, task: str | None = None) -> Iterator[Callable[[float], object]]:
     """Show the progress of long work, and the time left, if standard error is a terminal.
 
-    It yields a function to call with each amount of work done. Inside a method, `task` is by
-    default the method's name.
+    Inside a method, `task` is by default the method's name.
+
+    Yields
+    ------
+    callable
+        Call it with each amount of work done, out of `total`.
 
     Examples
     --------

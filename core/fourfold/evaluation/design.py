@@ -133,6 +133,11 @@ def outcomes(
 ) -> Any:
     """The whole sample space of a design, as one flat batch of the estimand's data type.
 
+    Returns
+    -------
+    Data
+        Such as a `Count` or a `Table`, whose fields have one value per outcome.
+
     Examples
     --------
     >>> ff.outcomes("proportion", "binomial", n=3)

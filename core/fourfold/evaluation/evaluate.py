@@ -64,6 +64,12 @@ def evaluate(
         Estimate from this many random outcomes at each point, in place of a sum. The default
         points are then fewer. The default seed is fixed, so a call repeats.
 
+    Returns
+    -------
+    Evaluation
+        Arrays in the shape of the points, such as `coverage` and `width`. Its `summary` method
+        gives their minima and means.
+
     Examples
     --------
     >>> p = np.arange(1, 100) / 100

@@ -91,7 +91,13 @@ class Summary(Result, Fields):
         return iter(sorted(names, key=lambda name: name in shared))
 
     def to_dict(self) -> dict[str, Any]:
-        """One row, as columns, ready for a data frame."""
+        """One row, as columns, ready for a data frame.
+
+        Returns
+        -------
+        dict
+            A list of one value under each column's name.
+        """
         return result.columns([self])
 
 
@@ -187,6 +193,11 @@ class Evaluation(Result):
     def summary(self) -> Summary:
         """Summarise over all the points.
 
+        Returns
+        -------
+        Summary
+            The least, mean and greatest coverage, and the means of the other fields.
+
         Examples
         --------
         >>> round(ff.evaluate("gart", "RR", "binomial", n=10).summary().min_coverage, 4)
@@ -199,6 +210,11 @@ class Evaluation(Result):
 
         A bin holds its lower edge, and the last one its upper edge too. Points outside the edges
         are in no bin. An empty bin has NaN for its figures.
+
+        Returns
+        -------
+        list of Bin
+            One for each pair of neighbouring `edges`, in order.
 
         Examples
         --------
@@ -224,6 +240,11 @@ class Evaluation(Result):
 
         The window has that width in each parameter. The points must lie on a grid.
 
+        Returns
+        -------
+        ndarray
+            The smoothed coverage, in the shape of the points.
+
         Examples
         --------
         >>> ev = ff.evaluate("wald", "proportion", n=20, at={"p": [0.1, 0.15, 0.5]})
@@ -247,6 +268,11 @@ class Evaluation(Result):
 
     def to_dict(self) -> dict[str, Floats]:
         """A flat column for each parameter and each field, ready for a DataFrame.
+
+        Returns
+        -------
+        dict
+            Arrays with one value per point. A simulation adds its draws and standard errors.
 
         Examples
         --------

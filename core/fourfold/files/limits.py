@@ -44,6 +44,11 @@ def read_limits(
         The level of the limits: by default that in the column `level`, or with no such column 0.95.
         If that column has several levels, this chooses the rows.
 
+    Returns
+    -------
+    Method
+        It can be given to `evaluate`, `compare`, `worst_case` or `power`, like any other.
+
     Examples
     --------
     >>> import io

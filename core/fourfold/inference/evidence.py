@@ -23,7 +23,12 @@ def sample_size(
     """The least n at which a test's expected evidence against `null` reaches `evidence`.
 
     That is (evidence / K)², rounded up, where K is the test's key function at the `true` value.
-    The three arguments broadcast; scalars give an int.
+    The three arguments broadcast.
+
+    Returns
+    -------
+    int or ndarray
+        The size, or an array of sizes if any of the three is an array.
 
     Examples
     --------

@@ -64,7 +64,13 @@ class HypothesisResult(Result):
     pvalue_at_least: float | Floats = attrs.Factory(lambda self: self.pvalue, takes_self=True)
 
     def to_dict(self) -> dict[str, Any]:
-        """A column for each setting and each figure, ready for a data frame."""
+        """A column for each setting and each figure, ready for a data frame.
+
+        Returns
+        -------
+        dict
+            Columns with one value per outcome, those of `details` among them.
+        """
         count, axes = np.size(self.pvalue), np.ndim(self.pvalue)
         settings = {
             n: [getattr(self, n)] * count for n in ("test", "estimand", "null", "alternative")
@@ -206,6 +212,11 @@ def hypothesis_test(
         One value, such as a non-inferiority margin; or the two margins of equivalence.
     alternative
         "two-sided", "less", "greater", or "equivalence", which is two one-sided tests.
+
+    Returns
+    -------
+    HypothesisResult
+        The `estimate`, `statistic` and `pvalue`, in the shape of the data.
 
     Examples
     --------

@@ -48,7 +48,13 @@ class Interval(Result):
     _notes: list[str] = attrs.field(factory=list, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """A column for each setting and each figure, ready for a data frame."""
+        """A column for each setting and each figure, ready for a data frame.
+
+        Returns
+        -------
+        dict
+            Columns with one value per outcome.
+        """
         names = ["method", "estimand", "level"]
         if self.alternative != "two-sided":
             names.append("alternative")
@@ -90,6 +96,12 @@ def interval(
         "two-sided"; "greater", for a lower bound alone; or "less", for an upper bound alone.
     scheme, n
         How the data were sampled, as for `evaluate`. A method that belongs to a scheme needs both.
+
+    Returns
+    -------
+    Interval
+        The `estimate`, `lower` and `upper`, in the shape of the data. Both limits are NaN where the
+        method has no interval.
 
     Examples
     --------

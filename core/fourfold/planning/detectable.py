@@ -84,7 +84,13 @@ class Detectable(Result):
     standard_errors: dict[str, float | None] | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """One row, as columns, ready for a data frame."""
+        """One row, as columns, ready for a data frame.
+
+        Returns
+        -------
+        dict
+            A list of one value under each column's name.
+        """
         return result.columns([result.without_simulation(attrs.asdict(self, recurse=False))])
 
     def __repr__(self) -> str:

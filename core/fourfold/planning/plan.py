@@ -90,7 +90,14 @@ class Plan(Result):
     _step: float = 1  # by which the first group grows from one multiple of the pattern to the next
 
     def to_dict(self) -> dict[str, Any]:
-        """A row for each size that was tried, as columns, ready for a data frame."""
+        """A row for each size that was tried, as columns, ready for a data frame.
+
+        Returns
+        -------
+        dict
+            The first group's size `n`, and the `power` or `width`. A simulation adds `simulated`
+            and `standard_error`.
+        """
         columns: dict[str, Any] = {"n": self.sizes}
         columns["width" if self.power is None else "power"] = self.values
         if self.simulated:
@@ -151,6 +158,11 @@ def plan(
         The share of subjects that is expected to be lost, which sets `enrol`.
     alpha, level
         Give either; the default is 0.05, which is a level of 0.95.
+
+    Returns
+    -------
+    Plan
+        Those two sizes, `n` and `stable_n`, and the power or width at each size that was tried.
 
     Examples
     --------

@@ -89,7 +89,13 @@ class Power(Result):
     type_1_standard_error: float | None = None
 
     def to_dict(self) -> dict[str, Floats]:
-        """A flat column for each parameter, the truth and the power, ready for a data frame."""
+        """A flat column for each parameter, the truth and the power, ready for a data frame.
+
+        Returns
+        -------
+        dict
+            Arrays with one value per point. A simulation adds `simulated` and `standard_error`.
+        """
         columns = self.at | {"truth": self.truth, "power": self.power}
         if self.standard_error is not None:
             draws = np.full(np.shape(self.power), self.simulated)
@@ -122,6 +128,11 @@ def power(
     """The chance that p ≤ `alpha` at each point, for any test or interval method.
 
     `test`, `null` and `alternative` are as for `hypothesis_test`, and the rest as for `evaluate`.
+
+    Returns
+    -------
+    Power
+        The `power` at each point, and the greatest `type_1_error` that was found.
 
     Examples
     --------

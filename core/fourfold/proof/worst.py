@@ -47,7 +47,13 @@ class WorstCase(Result):
     within: dict[str, tuple[float, float]]
 
     def to_dict(self) -> dict[str, Any]:
-        """One row, as columns, ready for a data frame."""
+        """One row, as columns, ready for a data frame.
+
+        Returns
+        -------
+        dict
+            A list of one value under each column's name.
+        """
         return result.columns([attrs.asdict(self, recurse=False)])
 
 
@@ -66,6 +72,12 @@ def worst_case(
     `within` limits parameters to a range ``(low, high)``, ends included, or to one value. The
     bound is within 1e-4 of the coverage (1e-3 with three free parameters), unless the limit on
     work is reached first. The other arguments are those of `evaluate`.
+
+    Returns
+    -------
+    WorstCase
+        The least `coverage` found, its point `at`, and the `bound` under which coverage cannot
+        fall. The bound is None if the scheme allows no proof.
 
     Examples
     --------

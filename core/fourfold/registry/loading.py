@@ -88,10 +88,15 @@ def loaded() -> Registry:
 
 
 def register(plugin: object, name: str | None = None) -> str:
-    """Add a plugin without packaging it, and return the name that it is given.
+    """Add a plugin without packaging it.
 
     `plugin` is a module or any object with hook implementations. If it is faulty, nothing of it
     is added and `PluginError` says why.
+
+    Returns
+    -------
+    str
+        The name to give to `unregister`. It ends in a number if another plugin has that name.
 
     Examples
     --------

@@ -28,6 +28,11 @@ _Procedure = TypeVar("_Procedure", bound=Procedure)
 def estimands() -> list[Estimand]:
     """Every registered estimand, with the derived ones last.
 
+    Returns
+    -------
+    list of Estimand
+        Each has a `name` that the other functions accept.
+
     Examples
     --------
     >>> [estimand.name for estimand in ff.estimands()][:4]
@@ -38,6 +43,11 @@ def estimands() -> list[Estimand]:
 
 def schemes(estimand: str | Estimand | None = None) -> list[Scheme]:
     """The registered schemes: all, or those that serve one estimand.
+
+    Returns
+    -------
+    list of Scheme
+        In the order in which they were registered. The first for an estimand is its default.
 
     Examples
     --------
@@ -59,6 +69,11 @@ def methods(
     Those that a derived estimand takes from its base are listed only when it is named. Those that
     belong to a scheme are listed only when that `scheme` is.
 
+    Returns
+    -------
+    list of Method
+        Slow methods are included.
+
     Examples
     --------
     >>> [method.name for method in ff.methods("proportion") if method.exact]
@@ -71,6 +86,11 @@ def hypothesis_tests(
     estimand: str | Estimand | None = None, scheme: str | Scheme | None = None
 ) -> list[HypothesisTest]:
     """The registered hypothesis tests, chosen as in `methods`.
+
+    Returns
+    -------
+    list of HypothesisTest
+        Interval methods, which can also serve as tests, are not included.
 
     Examples
     --------
@@ -118,6 +138,11 @@ def _shelf(kind: type[Procedure], estimand: Estimand) -> Shelf:
 def get_estimand(estimand: str | Estimand) -> Estimand:
     """Look up an estimand by name or alias.
 
+    Returns
+    -------
+    Estimand
+        The registered record. An unknown name raises `UnknownNameError`.
+
     Examples
     --------
     >>> ff.get_estimand("odds ratio")
@@ -135,6 +160,11 @@ def get_estimand(estimand: str | Estimand) -> Estimand:
 
 def get_scheme(scheme: str | Scheme | None, estimand: str | Estimand) -> Scheme:
     """Look up the scheme of this name that serves an estimand; for None, the first that does.
+
+    Returns
+    -------
+    Scheme
+        The record. If it cannot serve the estimand, `InputError` names the schemes that can.
 
     Examples
     --------
@@ -189,6 +219,11 @@ def get_method(method: MethodLike, estimand: str | Estimand) -> Method:
     """Look up a method as ``name``, ``plugin:name`` or ``name:option=value``.
 
     A `Method` is returned as it is, and a bare function is wrapped in one.
+
+    Returns
+    -------
+    Method
+        The record, with any options set.
 
     Examples
     --------

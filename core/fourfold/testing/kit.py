@@ -73,6 +73,11 @@ def check_method(
         `read_limits` is tried on its file's outcomes instead. One that belongs to a scheme is
         tried under that scheme alone, by default on its `examples`.
 
+    Returns
+    -------
+    list of CheckResult
+        One for each check, if none failed.
+
     Examples
     --------
     >>> {result.status for result in ff.testing.check_method("clopper-pearson", "proportion")}
@@ -93,6 +98,11 @@ def check_test(
     sizes: Iterable[Any] | None = None,
 ) -> list[CheckResult]:
     """As `check_method`, for a hypothesis test.
+
+    Returns
+    -------
+    list of CheckResult
+        One for each check, if none failed.
 
     Examples
     --------
@@ -117,6 +127,11 @@ def check_scheme(
         As for `get_scheme`. Without an estimand, every scheme of that name is checked.
     sizes
         Values of `n`. The default is the scheme's `examples`; or if it has none, 1, 2, 3 and 6.
+
+    Returns
+    -------
+    list of CheckResult
+        One for each check, if none failed.
 
     Examples
     --------
@@ -149,6 +164,11 @@ def parametrize_with_checks(
 ) -> Any:
     """A pytest decorator that gives a test the argument `check`, once per method (or test)
     and check.
+
+    Returns
+    -------
+    decorator
+        Calling `check()` in the test raises `ConformanceError` if that check fails.
 
     Examples
     --------
