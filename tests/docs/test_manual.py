@@ -17,13 +17,18 @@ import fourfold as ff
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?:`([\w.]+)`:\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
+# A page whose examples add to the files of another page.
+CONTINUES = {"plugin-reference.md": "plugins.md"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, monkeypatch, cli, install):
     monkeypatch.chdir(tmp_path)
     text, files, names = page.read_text("utf-8"), {}, {}
-    for name, _, code in BLOCK.findall(text):
+    earlier = (
+        page.with_name(CONTINUES[page.name]).read_text("utf-8") if page.name in CONTINUES else ""
+    )
+    for name, _, code in BLOCK.findall(earlier + text):
         files[name] = files.get(name, "") + code
     for name in filter(None, files):
         Path(name).write_text(files[name], "utf-8")
