@@ -14,7 +14,15 @@ from fourfold.files.request import Request
 _FOR_ANY_FILE = ("columns", "where", "by", "strata", "missing", "decimal", "encoding", "sheet")
 # The options that mark a column's values. That of --test is not `test`, an argument of a command.
 _MARKS = {"outcome": "outcome", "test": "positive_test", "reference": "reference"}
-_FOR_SUBJECTS = ("group", "versus", *_MARKS, "others_are_non_events", "weight")
+_FOR_SUBJECTS = (
+    "group",
+    "versus",
+    *_MARKS,
+    "others_are_non_events",
+    "weight",
+    "subject",
+    "population",
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -77,6 +85,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="any other outcome, a blank too, is a non-event",
     )
     add("--weight", metavar="COLUMN", help="a row stands for this many subjects")
+    add = parser.add_argument_group("files with a row for each event or visit").add_argument
+    add("--subject", metavar="COLUMN", help="count each subject once, as an event if any row is")
+    add("--population", metavar="PATH", help="with --subject: a file of the subjects at risk")
 
 
 def _columns(text: str) -> list[tuple[str, str]]:
@@ -147,9 +158,13 @@ def _fits(args: argparse.Namespace, estimand: ff.Estimand) -> bool:
     if declared.stratified != bool(args.strata):
         return False
     marks = {name: _gathered(_option(args, name) or ()) for name in _MARKS}
-    if not (args.group or any(marks.values())):
+    merged = bool(args.subject or args.population)
+    if not (args.group or merged or any(marks.values())):
         return True
     with contextlib.suppress(ff.InputError):
         columns = dict(args.columns or ())
-        return bool(Request.of(estimand, marks, args.group, args.versus, None, columns))
+        request = Request.of(
+            estimand, marks, args.group, args.versus, None, columns, rows_are_events=merged
+        )
+        return bool(request)
     return False

@@ -10,6 +10,8 @@ from fourfold.data import checks, contract
 from fourfold.data.checks import Bools, Floats, Ints
 from fourfold.data.subjects import Column, listed
 from fourfold.errors import InputError, TooLargeError
+from fourfold.files.categories import Coding
+from fourfold.files.sheet import Sheet
 from fourfold.files.studies import Studies
 
 _MAX_CELLS = 20_000_000
@@ -48,6 +50,14 @@ class Key:
         codes[known] = np.argsort(np.argsort(first))[place]
         return cls(columns, codes, np.flatnonzero(known)[np.sort(first)])
 
+    @classmethod
+    def read(cls, sheet: Sheet, coding: Coding, names: Sequence[str]) -> "Key":
+        return cls.of([coding.key(sheet, name) for name in names], len(sheet.lines))
+
+    def missing(self) -> dict[str, Bools]:
+        """For each column's name, the rows that lack a value."""
+        return {column.name: column.among([None]) for column in self.columns}
+
     def __len__(self) -> int:
         return len(self.first_rows)
 
@@ -57,6 +67,11 @@ class Key:
 
     def labels(self) -> list[str]:
         return list(map(", ".join, zip(*self.values().values(), strict=True))) or ["all"]
+
+
+def require_some(counted: Bools) -> None:
+    if not counted.any():
+        raise InputError("no row has all the values that are needed")
 
 
 def add_up(
@@ -73,8 +88,7 @@ def add_up(
     `sources` has, for each field, the rows that can add to it: those of its group. Where a value
     of `by` has none, that field is missing, rather than 0.
     """
-    if not counted.any():
-        raise InputError("no row has all the values that are needed")
+    require_some(counted)
     place, width = _places(by, strata)
     if len(by) * width > _MAX_CELLS:
         raise TooLargeError(

@@ -21,6 +21,12 @@ from fourfold.files.sheet import Sheet
 # So many values are compared with the named ones, and so many doubts about them are told.
 _MAX_COMPARED = 200
 _MAX_TOLD = 8
+# What the account calls the values that each option marks.
+_MARKED = {
+    "outcome": "an event",
+    "test": "a positive test",
+    "reference": "a positive reference (the disease)",
+}
 
 
 @attrs.frozen
@@ -30,6 +36,9 @@ class Mark:
     option: str
     column: str
     values: list[str]
+
+    def describe(self) -> str:
+        return f"{_MARKED[self.option]} is {self.column} = {' or '.join(map(repr, self.values))}"
 
 
 @attrs.frozen(eq=False)

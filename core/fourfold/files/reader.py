@@ -62,6 +62,12 @@ def read_tables(
     where, by, strata, missing
         As for `read_subjects`. Rows with the same `by` and `strata` are added up.
 
+    Returns
+    -------
+    Studies
+        The counts and the label of each study, with an account of how the file was read. It serves
+        as data for `interval`, `hypothesis_test` and `analyse`.
+
     Examples
     --------
     >>> import io
@@ -182,9 +188,7 @@ def _added_up(
     strata: list[str],
 ) -> tuple[Studies, Bools]:
     """The sums, and which rows are in them."""
-    outer, inner = (
-        Key.of([coding.key(sheet, name) for name in names], len(complete)) for names in (by, strata)
-    )
+    outer, inner = Key.read(sheet, coding, by), Key.read(sheet, coding, strata)
     for column in (*outer.columns, *inner.columns):
         if np.any(blank := column.among([None]) & complete):
             checks.warn(f"left out, as {column.name} is missing: {sheet.where(blank)}")

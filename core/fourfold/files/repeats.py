@@ -25,15 +25,15 @@ _FREQUENCIES = {"freq", "frequency", "count", "counts", "n", "number"}
 _WEIGHTS = {"weight", "wt", "w"}
 _WHOLE = re.compile(r"\d+([.,]0+)?|\d{1,3}([,. ]\d{3})+")
 _OCCASION = re.compile(r"visit|week|month|time|period|occasion|wave|param|eventname")
+# The columns of an adverse-event file, as CDISC and MedDRA name them.
+_EVENT_TERM = re.compile(r"ae(term|decod|seq)|(meddra)?preferredterm")
 _PLACE = re.compile(r"site|cent(er|re)|clinic|hospital|study|trial|country")
 
 
 def warn_of_subjects(sheet: Sheet, used: Collection[int], by: Ints, weighted: bool) -> None:
     """Of the rows that are counted as one subject each: are they really?"""
     keys = {i: layouts.key(name) for i, name in enumerate(sheet.header) if i not in used}
-    ids = [i for i, key in keys.items() if _SUBJECT_ID.fullmatch(key)] or [
-        i for i, key in keys.items() if _OTHER_ID.fullmatch(key) and not _names_studies(sheet, i)
-    ]
+    ids = _identifiers(sheet, used)
     for i in keys:
         if not weighted and _holds_frequencies(sheet, i, used, ids):
             checks.warn(
@@ -47,8 +47,37 @@ def warn_of_subjects(sheet: Sheet, used: Collection[int], by: Ints, weighted: bo
         example = _one_row_each(sheet, others, subjects[0]) or ", or mend the file"
         checks.warn(
             f"{sheet.header[ids[0]]} repeats in {repeats[0]:,} rows, so subjects are counted more "
-            f"than once; keep one row for each with --where or --by{example}"
+            f"than once; keep one row for each with --where or --by{example}. Or count each "
+            f"once with {hints.flag('subject', sheet.header[ids[0]])}, and add --population FILE "
+            "if subjects with no event have no row"
         )
+
+
+def warn_if_rows_are_events(sheet: Sheet, all_are_events: bool) -> None:
+    """Of a file that is read with no `subject`. If every row is an event, an id must repeat too."""
+    ids = _identifiers(sheet, ())
+    repeated = all_are_events and any(len(set(sheet.column(i))) < len(sheet.lines) for i in ids[:1])
+    subject = hints.flag("subject", sheet.header[ids[0]] if ids else "COLUMN")
+    warn_of_events(sheet, repeated, f"{subject} and --population FILE")
+
+
+def warn_of_events(sheet: Sheet, all_are_events: bool, flags: str) -> bool:
+    """Warn if the file seems to omit the subjects who had no event. Tells whether it warned."""
+    likely = all_are_events or any(_EVENT_TERM.fullmatch(layouts.key(n)) for n in sheet.header)
+    if likely:
+        checks.warn(
+            "this looks like a file of events; if a subject with no event has no row, the "
+            f"denominators are wrong. Give {flags}, where FILE lists the subjects at risk"
+        )
+    return likely
+
+
+def _identifiers(sheet: Sheet, used: Collection[int]) -> list[int]:
+    """The unused columns that seem, by their names, to identify the subjects."""
+    keys = {i: layouts.key(name) for i, name in enumerate(sheet.header) if i not in used}
+    return [i for i, key in keys.items() if _SUBJECT_ID.fullmatch(key)] or [
+        i for i, key in keys.items() if _OTHER_ID.fullmatch(key) and not _names_studies(sheet, i)
+    ]
 
 
 def _names_studies(sheet: Sheet, i: int) -> bool:

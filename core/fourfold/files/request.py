@@ -65,8 +65,13 @@ class Request:
         versus: Any,
         where: Any,
         named: Any,
+        *,
+        rows_are_events: bool = False,
     ) -> "Request":
-        """`marks` has what the user gives as outcome, test and reference."""
+        """`marks` has what the user gives as outcome, test and reference.
+
+        If `rows_are_events`, as beside a population, the outcome may be left out.
+        """
         if (tally := contract.declared(estimand.data).tally) is None:
             raise InputError(f"{estimand.name} cannot be counted from a file of subjects")
         if len(second := [] if versus is None else as_texts(versus)) > 1:
@@ -85,10 +90,11 @@ class Request:
             columns={str(role): str(name) for role, name in dict(named or {}).items()},
         )
         takes = inspect.signature(tally).parameters
-        given = [*request.marks, *request.columns]
+        marked = list(request.marks) or ["x"] * rows_are_events
+        given = [*marked, *request.columns]
         given += ["group"] * sum(map(len, request.group.values()))
         # A row that is not one subject must say its size.
-        needs = {n for n, p in takes.items() if p.default is p.empty or not request.marks}
+        needs = {n for n, p in takes.items() if p.default is p.empty or not marked}
         sound = len(set(given)) == len(given) and len(request.marks) == sum(
             map(len, chosen.values())
         )

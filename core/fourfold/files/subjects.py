@@ -1,4 +1,4 @@
-"""read_subjects(): a file or a data frame with a row for each subject, cell or arm."""
+"""read_subjects(): a file or a data frame with a row for each subject, event, cell or arm."""
 
 import functools
 from collections.abc import Mapping, Sequence
@@ -8,23 +8,18 @@ import attrs
 import numpy as np
 
 from fourfold import registry
-from fourfold.data import batches, checks, contract, subjects
-from fourfold.data.checks import Bools, Floats
+from fourfold.data import checks, subjects
+from fourfold.data.checks import Bools
 from fourfold.definitions import Estimand
 from fourfold.errors import InputError
-from fourfold.files import columns, grouping, layouts, marking, repeats, suspects, totals
-from fourfold.files.categories import Coding, MissingCodes
+from fourfold.files import columns, grouping, joining, layouts, merging, repeats, suspects, totals
+from fourfold.files.categories import Coding, MissingCodes, as_chosen
 from fourfold.files.grouping import Key
-from fourfold.files.request import EVENT_ROLES, Request
+from fourfold.files.population import count as count_in_population
+from fourfold.files.request import Request
+from fourfold.files.rows import Rows, read_rows, sources, tally
 from fourfold.files.sheet import Sheet, load
 from fourfold.files.studies import Studies
-
-# What the account calls the values that each option marks.
-_MARKED = {
-    "outcome": "an event",
-    "test": "a positive test",
-    "reference": "a positive reference (the disease)",
-}
 
 
 def read_subjects(
@@ -38,6 +33,8 @@ def read_subjects(
     versus: object = None,
     where: Mapping[str, Any] | None = None,
     others_are_non_events: bool = False,
+    subject: str | None = None,
+    population: Any = None,
     weight: str | None = None,
     by: str | Sequence[str] | None = None,
     strata: str | Sequence[str] | None = None,
@@ -49,8 +46,7 @@ def read_subjects(
 ) -> Studies:
     """Count the data of an estimand from a file, or a pandas or polars frame, of subjects.
 
-    Rows with a missing value are left out, and a warning counts them. The result serves as data
-    for `interval`, `hypothesis_test` and `analyse`; its `data` is the `Table` or the like.
+    Rows with a missing value are left out, and a warning counts them.
 
     Parameters
     ----------
@@ -69,6 +65,13 @@ def read_subjects(
         Keep only the rows that have this value, or one of these, in each column.
     others_are_non_events
         Every other value of the outcome, a blank too, is a non-event.
+    subject
+        The column that identifies a subject. Each is counted once, as an event if any of the
+        subject's rows is one.
+    population
+        With `subject`, a second file or frame with a row for each subject at risk. It gives the
+        denominators, and the columns of `group` and `strata`. A column of `where` or `by` is taken
+        from it if it has one. Without `outcome`, every row of `source` is an event.
     weight
         The column that says how many subjects a row stands for.
     by
@@ -82,6 +85,13 @@ def read_subjects(
         Columns of numbers to add up: "t" for a subject's exposure; or "x" and "n", in place of
         `outcome`, where a row is a whole arm.
 
+    Returns
+    -------
+    Studies
+        The counts, with a row for each value of `by` and an account of how the file was read. It
+        serves as data for `interval`, `hypothesis_test` and `analyse`. Its `data` is the `Table`
+        or the like.
+
     Examples
     --------
     >>> import io
@@ -94,20 +104,33 @@ def read_subjects(
     """
     target = registry.get_estimand(estimand)
     marks = {"outcome": outcome, "test": test, "reference": reference}
+    has_population = population is not None
+    if subject is not None:
+        _require_plain_outcome(marks, weight, columns)
+    elif has_population:
+        raise InputError("--population needs --subject, the column that is in both files")
+    if subject is not None and not (outcome or has_population):
+        raise InputError("--subject needs --outcome, or --population if every row is an event")
     request = attrs.evolve(
-        Request.of(target, marks, group, versus, where, columns),
+        Request.of(target, marks, group, versus, where, columns, rows_are_events=has_population),
         others_are_non_events=others_are_non_events,
         weight=None if weight is None else str(weight),
         by=grouping.as_names(by),
         strata=grouping.as_names(strata),
     )
     totals.require_strata(target.data, request.strata[0] if request.strata else None, needed=True)
-    needed = request.needed
+    codes = MissingCodes.of(missing)
+    if has_population:
+        parts = joining.read(request, str(subject), (source, population), codes, encoding, sheet)
+        return count_in_population(request, *parts)
+    needed = request.needed if subject is None else [str(subject), *request.needed]
     is_header = functools.partial(layouts.has_all, needed)
     advice = functools.partial(layouts.lacking, needed)
     whole = load(source, is_header, advice, encoding, sheet, request.marked)
     _require_two_columns(request, whole)
-    coding = Coding(MissingCodes.of(missing), request.named)
+    coding = Coding(codes, request.named)
+    if subject is not None:
+        return merging.count(request, str(subject), whole, coding)
     return _count(request, whole, coding, decimal)
 
 
@@ -117,118 +140,59 @@ def _require_two_columns(request: Request, sheet: Sheet) -> None:
         raise InputError(f"the column {test.column!r} cannot be both the test and the reference")
 
 
-@attrs.frozen(eq=False)
-class _Rows:
-    """The rows that the request keeps, and what each says.
-
-    `given` has the arguments of the data type's `tally`, and perhaps a weight. `missing` has, for
-    each column's name, the rows that lack a value; `advice` goes with the warning about them.
-    """
-
-    sheet: Sheet
-    given: dict[str, Any]
-    missing: dict[str, Bools]
-    advice: str
-    account: list[str]
-    group_names: tuple[str, ...]
-
-
-def _read(request: Request, whole: Sheet, coding: Coding, decimal: str | None) -> _Rows:
-    sheet = whole.take(coding.selected(whole, request.where))
-    given: dict[str, Any] = {}
-    missing: dict[str, Bools] = {}
-    said = [] if whole.name is None else [f"reading the sheet {whole.name!r}"]
-    second: list[str] = []
-    details: list[str] = []
-    advice = ""
-    names: tuple[str, ...] = ()
-    for name, (value,) in request.group.items():
-        groups = marking.groups(sheet, coding, name, value, request.versus)
-        sheet, given["group"], missing[name] = sheet.take(groups.kept), groups.first, groups.missing
-        said.append(f"group 1 is {name} = {value!r}")
-        second = [f"group 2 is {name} = {each!r}" for each in groups.second]
-        details += groups.account
-        names = (value, *groups.second) if len(groups.second) == 1 else ()
-    for role, mark in request.marks.items():
-        events = marking.events(sheet, coding, mark, request.others_are_non_events)
-        given[role], missing[mark.column] = events.event.astype(float), events.missing
-        values = " or ".join(map(repr, mark.values))
-        said.append(f"{_MARKED[mark.option]} is {mark.column} = {values}")
-        details += events.account
-        advice = advice or events.advice
-    if "y" in request.marks:
-        details.append(
-            "the two outcomes are read as a pair; to judge a test against a reference, give "
-            "--test and --reference in their place"
-        )
-    amounts = set(request.numeric) - {"weight", "n", "x", "y"}
-    places = {role: sheet.place(name) for role, name in request.numeric.items()}
-    for role, counts in columns.numbers(sheet, places, amounts, decimal, coding.missing).items():
-        given[role], missing[request.numeric[role]] = counts, np.isnan(counts)
-    account = [*filter(None, ["; ".join(said + second)]), *details]
-    return _Rows(sheet, given, missing, advice, account, names)
+def _require_plain_outcome(
+    marks: Mapping[str, Any], weight: str | None, columns: Mapping[str, str] | None
+) -> None:
+    """Refuse what has no one meaning once a subject's rows are merged."""
+    others = {
+        "--weight": weight is not None,
+        "--columns": columns,
+        "--test and --reference": marks["test"] or marks["reference"],
+        "two columns of --outcome": len(as_chosen("outcome", marks["outcome"])) > 1,
+    }
+    for flags, given in others.items():
+        if given:
+            raise InputError(
+                f"--subject counts the subjects who had an event, so it does not go with {flags}. "
+                "Rates, pairs and diagnostic tests need a file with one row for each subject"
+            )
 
 
 def _count(request: Request, whole: Sheet, coding: Coding, decimal: str | None) -> Studies:
-    rows = _read(request, whole, coding, decimal)
-    sheet, length = rows.sheet, len(rows.sheet.lines)
-    by, strata = (
-        Key.of([coding.key(sheet, name) for name in names], length)
-        for names in (request.by, request.strata)
-    )
-    missing = rows.missing | {c.name: c.among([None]) for c in (*by.columns, *strata.columns)}
+    rows = read_rows(request, whole, coding, decimal)
+    sheet = rows.sheet
+    by, strata = Key.read(sheet, coding, request.by), Key.read(sheet, coding, request.strata)
+    missing = rows.missing | by.missing() | strata.missing()
     unit = "subjects" if request.marks and request.weight is None else "rows"
     counted = ~subjects.warn_of_missing(missing, rows.advice, unit)
-    fields = _fields(request, rows)
-    sources = _sources(request.kind, rows)
-    found = grouping.add_up(request.kind, fields, counted, by, strata, sheet.lines, sources)
+    fields = tally(request.kind, rows.given)
+    if request.columns:
+        columns.require_possible(request.kind, fields, sheet, {})
+    fields = {name: each * rows.given.get("weight", 1) for name, each in fields.items()}
+    groups = sources(request.kind, rows.given)
+    found = grouping.add_up(request.kind, fields, counted, by, strata, sheet.lines, groups)
 
     suspects.warn_of_footers(sheet, counted)
     if request.marks:
-        used, weighted = set(map(sheet.place, request.needed)), request.weight is not None
-        repeats.warn_of_subjects(sheet.take(counted), used, by.codes[counted], weighted)
+        _warn_unless_rows_are_subjects(request, rows, by, counted)
     else:
         _warn_of_shared_arms(rows, by, strata, counted)
-    total = totals.account(len(whole.lines), len(whole.lines) - length, int(np.sum(~counted)))
+    total = totals.account(len(whole.lines), int(np.sum(~rows.kept)), int(np.sum(~counted)))
     account = [*rows.account, *coding.account, total]
     return attrs.evolve(
         found, columns=request.numeric, account=account, _group_names=rows.group_names
     )
 
 
-def _tally(kind: type, given: Mapping[str, Any]) -> Mapping[str, Any]:
-    tally = contract.declared(kind).tally
-    assert tally
-    with batches.unchecked():
-        return tally(**{role: values for role, values in given.items() if role != "weight"})
+def _warn_unless_rows_are_subjects(request: Request, rows: Rows, by: Key, counted: Bools) -> None:
+    sheet, weighted = rows.sheet.take(counted), request.weight is not None
+    if list(request.marks) == ["x"] and not request.numeric:
+        repeats.warn_if_rows_are_events(sheet, bool(rows.given["x"][counted].all()))
+    used = set(map(sheet.place, request.needed))
+    repeats.warn_of_subjects(sheet, used, by.codes[counted], weighted)
 
 
-def _fields(request: Request, rows: _Rows) -> dict[str, Floats]:
-    """What each row adds to each field."""
-    fields = {
-        name: np.broadcast_to(each, len(rows.sheet.lines))
-        for name, each in _tally(request.kind, rows.given).items()
-    }
-    if request.columns:
-        columns.require_possible(request.kind, fields, rows.sheet, {})
-    return {name: each * rows.given.get("weight", 1) for name, each in fields.items()}
-
-
-def _sources(kind: type, rows: _Rows) -> dict[str, Bools]:
-    """For each field, the rows of the group that it describes.
-
-    They are the rows that would add to it as one subject with half an event: such a subject adds
-    to every count of its own group, whether of events or of non-events, and to none of the other.
-    """
-    ones = np.ones(len(rows.sheet.lines))
-    trial = {role: ones / 2 if role in EVENT_ROLES else ones for role in rows.given}
-    if "group" in trial:
-        trial["group"] = rows.given["group"]
-    weight = rows.given.get("weight", ones)
-    return {name: each * weight != 0 for name, each in _tally(kind, trial).items()}
-
-
-def _warn_of_shared_arms(rows: _Rows, by: Key, strata: Key, counted: Bools) -> None:
+def _warn_of_shared_arms(rows: Rows, by: Key, strata: Key, counted: Bools) -> None:
     arms = (by.codes * len(strata) + strata.codes) * 2 + rows.given.get("group", 0)
     _, place, count = np.unique(arms[counted], return_inverse=True, return_counts=True)
     if np.any(shared := count[place] > 1):
