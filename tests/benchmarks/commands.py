@@ -1,5 +1,7 @@
 """The command line: starting, and reading large files."""
 
+import contextlib
+import functools
 import tempfile
 from pathlib import Path
 
@@ -28,14 +30,27 @@ def write_subjects(path, count):
     path.write_text("id,arm,died\n" + "".join(lines))
 
 
+def write_events(path, count, terms=None):
+    """Five events a subject, and by default a term for each hundred events."""
+    write_subjects(path.with_name("population.csv"), count // 5)
+    ids, codes = (RANDOM.integers(0, size, count) for size in (count // 5, terms or count // 100))
+    lines = (f"S{i},T{code}\n" for i, code in zip(ids, codes, strict=True))
+    path.write_text("id,term\n" + "".join(lines))
+
+
 def files():
+    events = (
+        "interval RD --subject id --group arm=drug --by term --population population.csv --file"
+    )
     jobs = [
         ("studies, to CSV", write_studies, "interval RR --method koopman --format csv --file"),
         ("studies, to a table", write_studies, "interval RR --method koopman --file"),
         ("subjects", write_subjects, "analyse --group arm=drug --outcome died=Y --file"),
+        ("events, 200 terms", functools.partial(write_events, terms=200), events),
+        ("events, a term for 100 rows", write_events, events),
     ]
     rows = []
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         path = Path(folder) / "rows.csv"
         for name, write, line in jobs:
             times = []
