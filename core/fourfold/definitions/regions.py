@@ -33,6 +33,10 @@ class Points:
     def take(self, index: Any) -> "Points":
         return Points({name: values[index] for name, values in self.at.items()}, self.truth[index])
 
+    def single(self, i: int) -> "Points":
+        """The i-th point alone, still as arrays."""
+        return self.take(slice(i, i + 1))
+
 
 def truth(estimand: Estimand, at: Mapping[str, Any]) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):

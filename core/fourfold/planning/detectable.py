@@ -159,8 +159,7 @@ def detectable(
         above=values["above"],
         truth_below=line.truth(values["below"]),
         truth_above=line.truth(values["above"]),
-        simulated=draws.draws if draws else None,
-        seed=draws.seed if draws else None,
+        **simulation.settings(draws),
         standard_errors=errors,
     )
 

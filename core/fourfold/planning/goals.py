@@ -206,7 +206,7 @@ class WidthGoal:
         if margin is None or intervals.only or not edges.has_rows(space):
             return math.nan
         assert space.structure
-        point = self.points.take(slice(i, i + 1))
+        point = self.points.single(i)
         if windows.work(space.structure, point, summation.TAIL)[0] < _MANY_OUTCOMES:
             return math.nan
         found = thinned.mean(
@@ -251,7 +251,7 @@ def _is_far_from_degenerate(
     if procedure.monotone_from is None or not edges.has_rows(space):
         return False
     margin = max(procedure.monotone_from, 1)
-    each = (points.take(slice(i, i + 1)) for i in range(len(points)))
+    each = (points.single(i) for i in range(len(points)))
     return all(edges.likely_rows(space, point, tail, margin) for point in each)
 
 

@@ -145,6 +145,7 @@ def power(
     draws = Simulation.of(simulate, seed)
     points, shape = points_for(design, at, within, few=draws is not None)
     rejections = Rejections(decision, design, alpha)
+    # `chances` has a value for each point asked for, and then one for each point `on_null`.
     if draws:
         on_null = _null_beside(design, decision, points)
         chances, errors = rejections.simulated(joined([points, on_null]), draws)
@@ -156,16 +157,11 @@ def power(
     holds = decision.null_holds(points.truth) | (hypothesis is not None)
     holds = np.append(holds, np.ones(len(on_null), bool))
     type_1_error, type_1_at = _greatest(joined([points, on_null]).take(holds), chances[holds])
-    simulated: dict[str, Any] = {}
+    error = error_of_type_1 = None
     if draws:
-        simulated = {
-            "simulated": draws.draws,
-            "seed": draws.seed,
-            "standard_error": errors[: len(points)].reshape(shape)[()],
-            "type_1_standard_error": float(errors[holds][chances[holds].argmax()])
-            if holds.any()
-            else math.nan,
-        }
+        error, error_of_type_1 = errors[: len(points)].reshape(shape)[()], math.nan
+        if holds.any():
+            error_of_type_1 = float(errors[holds][chances[holds].argmax()])
     return Power(
         test=decision.name,
         kind=decision.kind,
@@ -181,7 +177,9 @@ def power(
         type_1_error=type_1_error,
         type_1_at=type_1_at,
         hypothesis=hypothesis,
-        **simulated,
+        **simulation.settings(draws),
+        standard_error=error,
+        type_1_standard_error=error_of_type_1,
     )
 
 

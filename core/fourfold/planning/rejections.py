@@ -62,7 +62,7 @@ class Rejections:
         if self._bisects(points, tail):
             with progress(len(points), "summing") as advance:
                 for i in range(len(points)):
-                    found[i] = self._by_edges(points.take(slice(i, i + 1)), tail)
+                    found[i] = self._by_edges(points.single(i), tail)
                     advance(1)
         if np.any(left := np.isnan(found)):
             if limit:

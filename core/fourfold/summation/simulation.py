@@ -15,7 +15,7 @@ import contextlib
 import math
 import warnings
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -69,6 +69,11 @@ class Simulation:
         return cls(BATCHES * math.ceil(draws / BATCHES), whole)
 
 
+def settings(draws: Simulation | None) -> dict[str, Any]:
+    """The fields `simulated` and `seed` of a result. Both are None for an exact sum."""
+    return {"simulated": draws.draws if draws else None, "seed": draws.seed if draws else None}
+
+
 class Estimates(NamedTuple):
     """`sums` goes by term and point. `left_out` goes by term, the batch left out, and point."""
 
@@ -117,7 +122,7 @@ def estimate(
     with progress(simulation.draws * len(points), "simulating") as advance:
         for uniform in _uniform_numbers(simulation, dimensions):
             for i in range(len(points)):
-                point = points.take(slice(i, i + 1))
+                point = points.single(i)
                 outcomes, which = _draw(space, structure, point, uniform.reshape(dimensions, -1))
                 terms = question(function(outcomes))
                 if by_batch is None:
