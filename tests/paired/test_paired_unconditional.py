@@ -6,7 +6,7 @@ from scipy import special
 
 import fourfold as ff
 import oracles
-from fourfold.choosing import comparison
+from fourfold.choosing import selection
 from fourfold.evaluation.design import Design
 from fourfold_paired import Pairs
 
@@ -94,5 +94,5 @@ def test_too_many_pairs_are_refused():
 @pytest.mark.parametrize(("n", "tried"), [(98, True), (99, False), (10**7, False)])
 def test_the_last_resort_of_a_comparison_counts_only_discordant_outcomes(n, tried):
     method = ff.get_method(*NAME)
-    found = comparison._last_resort([method], [Design.of("paired-RD", None, n)], "two-sided")
+    found = selection.last_resort([method], [Design.of("paired-RD", None, n)], "two-sided")
     assert found == ([method] if tried else [])

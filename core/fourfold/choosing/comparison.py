@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from fourfold import registry
-from fourfold.choosing import recommendation, requirements, rows, workers
+from fourfold.choosing import recommendation, rows, selection, workers
 from fourfold.choosing.requirements import Candidate, Requirements
 from fourfold.choosing.results import Comparison, ComparisonRow
+from fourfold.choosing.scope import Scope
 from fourfold.data import checks
 from fourfold.data.checks import Alternative
-from fourfold.definitions import Estimand, Method, Scheme, calling, regions
-from fourfold.definitions.regions import Points, Region
-from fourfold.definitions.structure import Mixture
+from fourfold.definitions import Estimand, Method, Scheme
 from fourfold.errors import FourfoldError, InputError
 from fourfold.evaluation import forecast
 from fourfold.evaluation.design import DEFAULT_N, Design
@@ -30,11 +29,6 @@ if TYPE_CHECKING:
 
 # The most limits, over all methods, that are held from the ranking for the proofs.
 _MAX_HELD = 30_000_000
-# If no method passes, the slow exact ones are tried in a design of up to this many outcomes. That
-# is about 70 a group or 100 pairs, where they take from seconds to a few minutes.
-_LAST_RESORT_OUTCOMES = 5_000
-# The points of a grid that has an axis more than the scheme's default points.
-_GRID_POINTS = 5_000
 
 
 def compare(
@@ -90,67 +84,70 @@ def compare(
     >>> ff.compare("RD", "binomial", n=30, within=plausible, methods=["wald", "mee"]).recommended
     'mee'
     """
-    if n is not None and sizes is not None:
-        raise InputError("give n (one design) or sizes (several), not both")
-    ns = [DEFAULT_N if n is None else n] if sizes is None else _as_list("sizes", sizes)
-    scheme = registry.scheme_with(scheme, estimand, at if within is None else within)
-    designs = list({str(d): d for d in (Design.of(estimand, scheme, n) for n in ns)}.values())
+    designs = _designs(estimand, scheme, n, sizes, at if within is None else within)
     design, level = designs[0], checks.as_level(level)
     floor = _as_floor(floor, level)
     checks.require_choice("alternative", alternative, checks.ALTERNATIVES)
     draws = Simulation.of(simulate, seed)
-
-    named = regions.as_ranges(design.scheme, within)
-    if at is None:
-        ranges = dict(design.scheme.plausible) | named
-        points, region = _points_in(design, ranges, draws), design.span(ranges)
+    scope = Scope.of(design, at, within, draws)
+    margin = None if null is None else _margin(null, design, scope)
+    if methods is None:
+        chosen, left_out = selection.usual(designs, level, alternative)
     else:
-        points, region = design.points(at, within)[0], None
-    searched = None if draws else region
-    wider = requirements.wider(design.scheme, searched, named) if searched else None
-    margin = None
-    if null is not None:
-        where = regions.extent(points.at) if region is None else design.region(ranges)
-        margin = rows.Margin(_as_null(null, design.estimand), where, design.estimand.parameters[0])
-    settings = rows.Settings(points, _scale(design.estimand), floor, searched, draws, margin)
-    wider_points = _points_in(design, wider) if wider else None
-    needed = Requirements(level, floor, points, draws, searched, wider_points)
+        chosen, left_out = selection.named(_as_list("methods", methods), design.estimand), []
 
-    field = _Field(designs, level, alternative, settings, executor)
-    chosen, left_out = _choose(methods, designs, level, alternative)
-    field.add(chosen)
-    default = _default_name(design)
-    verdict = recommendation.recommend(field.candidates(), needed, default)
-    last_resort = [] if verdict else _last_resort(left_out, designs, alternative)
+    scale = _scale(design.estimand)
+    settings = rows.Settings(scope.points, scale, floor, scope.searched, draws, margin)
+    runs = _Runs(designs, level, alternative, settings, executor)
+    runs.add(chosen)
+
+    required = Requirements(level, floor, scope.points, draws, scope.searched, scope.wider_points)
+    default = selection.default_name(design)
+    verdict = recommendation.recommend(runs.candidates(), required, default)
+    last_resort = [] if verdict else selection.last_resort(left_out, designs, alternative)
     if last_resort:
-        field.add(last_resort)
-        verdict = recommendation.recommend(field.candidates(), needed, default)
+        runs.add(last_resort)
+        verdict = recommendation.recommend(runs.candidates(), required, default)
+    verdict = verdict or recommendation.nearest(runs.candidates(), required)
+
     return Comparison(
         estimand=design.estimand.name,
         scheme=design.scheme.name,
         level=level,
         floor=floor,
-        scale=settings.scale,
-        at=points.at,
+        scale=scale,
+        at=scope.points.at,
         sizes=[each.n for each in designs],
-        rows=field.ranking(),
+        rows=runs.ranking(),
         left_out=[method.name for method in left_out if method not in last_resort],
-        failed={name: str(error) for name, error in field.errors.items()},
+        failed={name: str(error) for name, error in runs.errors.items()},
         alternative=alternative,
-        within=region,
+        within=scope.region,
         **simulation.settings(draws),
         null=margin.null if margin else None,
         moved_to_margin=margin.moved if margin else None,
-        wider=wider,
+        wider=scope.wider,
         last_resort=tuple(method.name for method in last_resort),
-        **attrs.asdict(
-            verdict or recommendation.nearest(field.candidates(), needed), recurse=False
-        ),
+        **attrs.asdict(verdict, recurse=False),
     )
 
 
+def _designs(
+    estimand: str | Estimand, scheme: str | Scheme | None, n: Any, sizes: Any, given: object
+) -> list[Design]:
+    """One for each distinct size. `given` is the user's points or region."""
+    if n is not None and sizes is not None:
+        raise InputError("give n (one design) or sizes (several), not both")
+    if sizes is None:
+        sizes = [DEFAULT_N if n is None else n]
+    sizes = _as_list("sizes", sizes)
+    scheme = registry.scheme_with(scheme, estimand, given)
+    every = [Design.of(estimand, scheme, each) for each in sizes]
+    return list({str(design): design for design in every}.values())
+
+
 @attrs.define(eq=False)
-class _Field:
+class _Runs:
     """The methods that have been run: each one's intervals and row at each size, or its error."""
 
     designs: list[Design]
@@ -162,6 +159,7 @@ class _Field:
     errors: dict[str, FourfoldError] = attrs.Factory(dict)
 
     def add(self, methods: list[Method]) -> None:
+        """Run each at every size. One that fails is left out with a warning, unless all do."""
         if self.settings.draws is None:
             with simulation.offered(self.designs[0]):
                 forecast.warn_if_long(methods, self.designs, self.settings.points, self.level)
@@ -212,8 +210,11 @@ def _as_floor(floor: float | None, level: float) -> float:
     return value
 
 
-def _as_null(null: object, estimand: Estimand) -> float:
-    return float(inputs.inside_range("null", checks.as_number("null", null), estimand))
+def _margin(null: object, design: Design, scope: Scope) -> rows.Margin:
+    value = inputs.inside_range("null", checks.as_number("null", null), design.estimand)
+    return rows.Margin(
+        float(value), scope.region_for_the_null(design), design.estimand.parameters[0]
+    )
 
 
 def _as_list(name: str, values: Any) -> list[Any]:
@@ -222,75 +223,7 @@ def _as_list(name: str, values: Any) -> list[Any]:
     return items
 
 
-def _choose(
-    wanted: Any, designs: list[Design], level: float, alternative: str
-) -> tuple[list[Method], list[Method]]:
-    """The methods to run, each under a label of its own, and those left out."""
-    estimand = designs[0].estimand
-    if wanted is None:
-        known = [
-            method
-            for method in registry.methods(estimand, designs[0].scheme)
-            if designs[0].takes(method)
-        ]
-        fit = [
-            method
-            for method in known
-            if not method.slow
-            and (method.central or alternative == "two-sided")
-            and (method.slow_above is None or all(d.size <= method.slow_above for d in designs))
-        ]
-        if not fit:
-            raise InputError(f"{estimand.name} has no method to run by default; name the methods")
-        calling.require_sides(fit[0], level, alternative)
-        return fit, [method for method in known if method not in fit]
-    chosen: dict[str, Method] = {}
-    for each in _as_list("methods", wanted):
-        method = registry.get_method(each, estimand)
-        if (twin := chosen.get(method.label)) and twin.function is not method.function:
-            method = attrs.evolve(method, name=f"{method.name}-{len(chosen) + 1}")
-        chosen[method.label] = method
-    return list(chosen.values()), []
-
-
-def _last_resort(left_out: list[Method], designs: list[Design], alternative: str) -> list[Method]:
-    exact = [m for m in left_out if m.exact and (m.central or alternative == "two-sided")]
-    return [m for m in exact if all(_is_small(design, m) for design in designs)]
-
-
-def _is_small(design: Design, method: Method) -> bool:
-    """Whether there are few enough outcomes, in the part of the data that a slow method needs."""
-    own = design.for_procedure(method)
-    if own is not design:
-        counts = own.counts
-        if isinstance(counts, Mixture) and (counts.choice.size or 0) > _LAST_RESORT_OUTCOMES:
-            return False  # too many components to be worth counting
-        # The scheme's `size` is that of the whole data. Without it, the structure is counted.
-        own = attrs.evolve(own, scheme=attrs.evolve(own.scheme, size=None))
-    return own.size <= _LAST_RESORT_OUTCOMES
-
-
-def _default_name(design: Design) -> str | None:
-    """The default method's own name, as it may be given by an alias."""
-    name = registry.default_method(design.estimand, design.scheme)
-    try:
-        return name and registry.get_method(name, design.estimand).name
-    except FourfoldError:
-        return None
-
-
 def _scale(estimand: Estimand) -> str:
     """An endless range is bounded, so that infinite limits can be ranked. That would let the unit
     of a rate change the order, so an estimand with a unit keeps its own scale."""
     return estimand.scale if estimand.unit or all(map(math.isfinite, estimand.range)) else "bounded"
-
-
-def _points_in(design: Design, ranges: Region, draws: Simulation | None = None) -> Points:
-    """The scheme's default points in a region; or, if a parameter that they hold fixed is to vary,
-    a grid with about as many."""
-    varies = any(ranges[name][0] < ranges[name][1] for name in design.scheme.plausible)
-    if draws or not varies:
-        return design.points(within=ranges or None, few=draws is not None)[0]
-    region = design.span(ranges)
-    side = math.ceil(_GRID_POINTS ** (1 / sum(low < high for low, high in region.values())))
-    return regions.usable(design.estimand, design.scheme, design.lattice(region, side).at)
