@@ -41,6 +41,8 @@ _COUNTS_IN_A_TOOTH, _STEEPEST, _LEAST_SPREAD = 1.5, 5, 0.1
 _SIMULATED_TOOTH, _SIMULATED_SHARE = 0.05, 0.005
 # From about this many outcomes, a width is summed over a lattice of them. It affects only the time.
 _MANY_OUTCOMES = 20_000
+# An interval of no width is looked for at no higher level than this.
+_HIGHEST_PROBE = 0.999
 
 
 class Values(NamedTuple):
@@ -69,6 +71,8 @@ def require_an_effect(decision: Decision) -> None:
 
 @attrs.frozen(eq=False)
 class PowerGoal:
+    """A chance of rejection, `target`, that the test must reach at every point."""
+
     decision: Decision
     points: Points
     alpha: float
@@ -111,15 +115,14 @@ class PowerGoal:
         test = HypothesisTest(
             self.name, procedure.estimand, rejects, rejects=rejects, needs=procedure.needs
         )
-        return attrs.evolve(self, decision=attrs.evolve(self.decision, procedure=test)).values(
-            design, tail
-        )
+        decision = attrs.evolve(self.decision, procedure=test)
+        return attrs.evolve(self, decision=decision).values(design, tail)
 
     def _degenerate(self, outcomes: Outcomes) -> Bools:
         """A test shows a standard error of 0 as an infinite statistic."""
         procedure, ends = self.decision.procedure, self.decision.estimand.range
         if isinstance(procedure, Method):
-            return _no_error(procedure, outcomes, min(1 - self.alpha, 0.999), ends)
+            return _has_zero_error(procedure, outcomes, min(1 - self.alpha, _HIGHEST_PROBE), ends)
         statistic, pvalue = self.decision.run(outcomes)[:2]
         return np.isinf(statistic) & (pvalue == 0)
 
@@ -151,7 +154,7 @@ class PowerGoal:
 
 @attrs.frozen(eq=False)
 class WidthGoal:
-    """The expected width falls smoothly, so it has no teeth."""
+    """An expected width, `target`, that no point may exceed. It falls smoothly, with no teeth."""
 
     intervals: Intervals
     points: Points
@@ -170,6 +173,7 @@ class WidthGoal:
         target: object,
         draws: Simulation | None,
     ) -> WidthGoal:
+        """From a user's arguments. A width that no size could give is refused at once."""
         if isinstance(method, HypothesisTest):
             raise InputError(f"a width is of an interval, and {method.name!r} is a test")
         method = registry.get_method(method, design.estimand)
@@ -220,7 +224,7 @@ class WidthGoal:
             return None
 
         def has_error(outcomes: Outcomes) -> Bools:
-            return ~_no_error(method, outcomes, level, design.estimand.range)
+            return ~_has_zero_error(method, outcomes, level, design.estimand.range)
 
         # The condition sees only what the method does, so the method's own outcomes serve for it.
         own = design.for_procedure(method)
@@ -255,13 +259,16 @@ def _is_far_from_degenerate(
     return all(edges.likely_rows(space, point, tail, margin) for point in each)
 
 
-def _no_error(method: Method, outcomes: Outcomes, level: float, ends: tuple[float, float]) -> Bools:
+def _has_zero_error(
+    method: Method, outcomes: Outcomes, level: float, ends: tuple[float, float]
+) -> Bools:
     """Where the interval has no width, or only that of a continuity correction.
 
     A method does not show its standard error, but if that is 0 the limits are the same at every
-    level. So too are those that span the whole range, and all of a method that ignores the level.
-    The last is told by no outcome's limits moving, so a batch that has only corrected intervals of
-    no standard error passes for one.
+    level. So the limits are compared with those at half the level. Two other things hold limits
+    still, and do not count: an interval that spans the whole range, and a method that ignores the
+    level. A method is taken to ignore it if no limit in the batch moves. A batch made up only of
+    corrected intervals with no standard error is therefore overlooked.
     """
     limits = calling.bounds(method, outcomes, level, "two-sided", ends)
     no_width = np.asarray(limits[0] == limits[1])

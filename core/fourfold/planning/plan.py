@@ -16,7 +16,7 @@ from fourfold.definitions.estimands import Scale
 from fourfold.errors import InputError
 from fourfold.inference.hypotheses import Alternative, Decision, Null, TestLike
 from fourfold.planning import power as powers
-from fourfold.planning.goals import PowerGoal, WidthGoal
+from fourfold.planning.goals import Figure, PowerGoal, WidthGoal
 from fourfold.planning.growth import Growth
 from fourfold.planning.scan import Scan, first_exposure
 from fourfold.summation import simulation
@@ -172,24 +172,20 @@ def plan(
     """
     if (power is None) == (width is None):
         raise InputError("give power or width as the target, and not both")
-    if alpha is not None and level is not None:
-        raise InputError("give alpha or level, not both")
-    if level is None:
-        alpha = powers.as_alpha(0.05 if alpha is None else alpha)
-    else:
-        alpha = 1 - checks.as_level(level)
+    alpha = _as_alpha(alpha, level)
     dropout = checks.as_number("dropout", dropout)
     if dropout != 0:
         checks.as_chance("dropout", dropout)
     draws = Simulation.of(simulate, seed)
     growth = Growth.of(estimand, registry.scheme_with(scheme, estimand, at), ratio, pattern)
     smallest = growth.design(1)
-    points, shape = powers.points_for(smallest, at) if width is None else smallest.points(at)
     goal: PowerGoal | WidthGoal
     if width is None:
+        points, shape = powers.points_for(smallest, at)
         decision = Decision.of(test, smallest.estimand, null, alternative)
         goal = PowerGoal(decision, points, alpha, checks.as_chance("power", power), draws)
     else:
+        points, shape = smallest.points(at)
         _require_a_plain_interval(null, alternative, alpha)
         goal = WidthGoal.of(test, smallest, points, 1 - alpha, scale, width, draws)
 
@@ -198,40 +194,60 @@ def plan(
             growth = attrs.evolve(growth, first_exposure=first_exposure(goal, growth))
         scan = Scan(goal, growth)
         first, stable = scan.run()
-        value, error = goal.worst(goal.values(growth.design(first), summation.TAIL))
-    tried = [each for each in sorted(scan.values) if each <= growth.multiple(scan.steps[-1])]
+        at_first = goal.worst(goal.values(growth.design(first), summation.TAIL))
+
     n, stable_n = growth.design(first).n, growth.design(stable).n
     return Plan(
-        test=goal.name,
-        kind=goal.decision.kind if isinstance(goal, PowerGoal) else "interval",
         estimand=smallest.estimand.name,
         scheme=smallest.scheme.name,
+        group_names=smallest.scheme.group_names,
         at={name: values.reshape(shape)[()] for name, values in points.at.items()},
-        null=goal.decision.null if isinstance(goal, PowerGoal) else None,
         alternative=alternative,
         alpha=alpha if level is None else round(alpha, 15),
-        scale=goal.scale if isinstance(goal, WidthGoal) else None,
-        target=goal.target,
         n=n,
         stable_n=stable_n,
-        power=value if width is None else None,
-        width=None if width is None else value,
-        sizes=[growth.first_size(each) for each in tried],
-        values=[scan.values[each].value for each in tried],
-        firsts=(growth.first_size(first), growth.first_size(stable)),
-        runs=scan.runs(),
-        exposures=growth.continuous,
-        degenerate=[growth.first_size(each) for each in sorted(scan.degenerate)],
         dropout=dropout,
         enrol=growth.enrolment(n, dropout),
         stable_enrol=growth.enrolment(stable_n, dropout),
         **simulation.settings(draws),
-        standard_error=error,
-        errors=[scan.values[each].standard_error for each in tried],
-        stable_index=tried.index(stable),
-        group_names=smallest.scheme.group_names,
-        step=float(growth.pattern.flat[0]),
+        **_goal_fields(goal, at_first),
+        **_search_fields(scan, growth, first, stable),
     )
+
+
+def _goal_fields(goal: PowerGoal | WidthGoal, at_first: Figure) -> dict[str, Any]:
+    """The fields of a `Plan` that say what it aims at, and what the first size achieves."""
+    fields = {"test": goal.name, "target": goal.target, "standard_error": at_first.standard_error}
+    if isinstance(goal, PowerGoal):
+        of_power = {"kind": goal.decision.kind, "null": goal.decision.null, "power": at_first.value}
+        return fields | of_power | {"scale": None, "width": None}
+    of_width = {"kind": "interval", "scale": goal.scale, "width": at_first.value}
+    return fields | of_width | {"null": None, "power": None}
+
+
+def _search_fields(scan: Scan, growth: Growth, first: float, stable: float) -> dict[str, Any]:
+    """The fields of a `Plan` that record what was tried, in sizes of the first group."""
+    last = growth.multiple(scan.steps[-1])
+    tried = [each for each in sorted(scan.values) if each <= last]
+    return {
+        "sizes": [growth.first_size(each) for each in tried],
+        "values": [scan.values[each].value for each in tried],
+        "errors": [scan.values[each].standard_error for each in tried],
+        "firsts": (growth.first_size(first), growth.first_size(stable)),
+        "stable_index": tried.index(stable),
+        "runs": scan.runs(),
+        "degenerate": [growth.first_size(each) for each in sorted(scan.degenerate)],
+        "exposures": growth.continuous,
+        "step": float(growth.pattern.flat[0]),
+    }
+
+
+def _as_alpha(alpha: float | None, level: float | None) -> float:
+    if level is None:
+        return powers.as_alpha(0.05 if alpha is None else alpha)
+    if alpha is not None:
+        raise InputError("give alpha or level, not both")
+    return 1 - checks.as_level(level)
 
 
 def _require_a_plain_interval(null: Null | None, alternative: str, alpha: float) -> None:

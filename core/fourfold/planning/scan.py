@@ -47,6 +47,11 @@ _ROUGH = 1e-8
 _STRIDE, _MOST_STRIDES = 1.5, 60
 # The least exposure that is tried is sought this many steps down at a time, a factor of about 20.
 _STEPS_DOWN = 300
+# The search for an exposure that is too short gives up here.
+_LEAST_EXPOSURE = 1e-100
+# The progress bar expects the work of a walk to this multiple of a step that suffices. Work is
+# taken to grow as the square of the last step.
+_EXPECTED_END = 1.1
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -61,7 +66,7 @@ def first_exposure(goal: PowerGoal | WidthGoal, growth: Growth) -> float:
     other = goal.decision.null if isinstance(goal, PowerGoal) else goal.target
     exposure = 1 / float(np.mean(rates or 0) or np.max(np.abs(other)) or 1)
     scan = Scan(goal, growth)
-    while (exposure := exposure / EXPOSURE_RATIO**_STEPS_DOWN) > 1e-100:
+    while (exposure := exposure / EXPOSURE_RATIO**_STEPS_DOWN) > _LEAST_EXPOSURE:
         if scan.surplus(exposure) < 0:
             return exposure
     raise InputError(f"any exposure, however short, meets the target of {goal.target:g}")
@@ -83,8 +88,8 @@ class Scan:
         """The first multiple that meets the target, and the first from which it stays there."""
         short, enough = self._bracket()
         in_doubt = self._steps_in_doubt(short, enough)
-        k, first, stable = 0, 0, 0
-        with progress((1.1 * enough) ** 2, f"planning for {self._goal.name}") as advance:
+        k, first, stable = 0, 0, 0  # steps count from 1, so 0 means not found
+        with progress((_EXPECTED_END * enough) ** 2, f"planning for {self._goal.name}") as advance:
             while not stable or k < self._growth.step_beyond(stable, STABLE):
                 ahead = self._next_step(k)
                 if stable:
@@ -118,9 +123,11 @@ class Scan:
     def _judge(self, multiple: float, limit: int | None) -> None:
         """Record a size's value; and its sound value, if it meets the target but that does not."""
         goal, design = self._goal, self._growth.design(multiple)
-        values = goal.values(design, tail := _ROUGH, limit)
+        tail = _ROUGH
+        values = goal.values(design, tail, limit)
         if self._is_borderline(values):
-            values = goal.values(design, tail := summation.TAIL)
+            tail = summation.TAIL
+            values = goal.values(design, tail)
         self.values[multiple] = goal.worst(values)
         if multiple >= self._sound_from or goal.surplus(goal.worst(values).value) < 0:
             return
@@ -146,24 +153,30 @@ class Scan:
 
         `in_doubt` has the only steps at which the measured teeth matter, if they were measured.
         """
-        if high - low > 1:
-            ends, margin = np.array([self._surplus_at(low), self._surplus_at(high)]), 0.0
-            if in_doubt is None or (low < in_doubt.stop and in_doubt.start < high):
-                share = 1 - self._growth.multiple(low) / self._growth.multiple(high)
-                margin = self._goal.teeth(self._growth.design(self._growth.multiple(high)), share)
-            if not (np.all(ends > margin) or np.all(ends < -margin)):
-                middle = (low + high) // 2
-                return self._between(low, middle, in_doubt) + self._between(middle, high, in_doubt)
-        return [high]
+        if high - low <= 1:
+            return [high]
+        ends = np.array([self._surplus_at(low), self._surplus_at(high)])
+        teeth = 0.0
+        if in_doubt is None or (low < in_doubt.stop and in_doubt.start < high):
+            share = 1 - self._growth.multiple(low) / self._growth.multiple(high)
+            teeth = self._goal.teeth(self._growth.design(self._growth.multiple(high)), share)
+        if np.all(ends > teeth) or np.all(ends < -teeth):
+            return [high]
+        middle = (low + high) // 2
+        return self._between(low, middle, in_doubt) + self._between(middle, high, in_doubt)
 
     def _steps_in_doubt(self, short: int, enough: int) -> range | None:
         """The steps at which measured teeth could cross the target; None if it would not pay."""
         if self._growth.continuous or self._goal.draws or short < _WIDE:
             return None
+
+        # The `reach` is the number of steps in which the trend rises by the greatest tooth.
         slope = (self._surplus_at(enough) - self._surplus_at(short)) / (enough - short)
         tooth = self._goal.teeth(self._growth.design(enough), 1)
         if not 0 < slope < math.inf or not _WIDE < (reach := tooth / slope) < short / 2:
             return None
+
+        # Close in on a crossing of the target, and sample the steps within reach of it.
         while enough - short > reach / 2:
             middle = (short + enough) // 2
             short, enough = (short, middle) if self._surplus_at(middle) >= 0 else (middle, enough)
@@ -173,6 +186,9 @@ class Scan:
         surplus = np.array([self._surplus_at(int(k)) for k in sample])
         if not np.isfinite(surplus).all():
             return None
+
+        # The teeth are what a cubic trend leaves over. If the doubt runs to an end of the sampled
+        # steps, it may run further, so the measurement is of no use.
         trend = np.polynomial.Polynomial.fit(sample, surplus, 3)
         teeth = _SAFETY * np.abs(surplus - trend(sample)).max()
         near = np.abs(trend(steps))
