@@ -1,59 +1,35 @@
 """The `compare` command that `analyse` suggests for the design that gave some data.
 
-It should end in seconds, and be the same on every machine. So its work is counted and not timed,
-and the first of these that is within the budget is taken:
+It should end in seconds. So the first of these is taken that `cost` finds within its budget:
 
 1. exact sums, on a region about the data;
 2. a simulation on that region, or else at its centre;
 3. the same, for the estimand's default method alone.
-
-Work is in units of about a microsecond. The prices are rough upper figures for the bundled methods.
 """
 
 import contextlib
 import math
 import shlex
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from fourfold import registry, summation
-from fourfold.choosing import requirements
+from fourfold import registry
+from fourfold.choosing import cost
 from fourfold.data import batches, labelled
-from fourfold.definitions import Method, regions, schemes
+from fourfold.definitions import regions, schemes
 from fourfold.definitions.regions import Region
-from fourfold.definitions.structure import Mixture, Product
 from fourfold.errors import InputError, PluginError, TooLargeError
 from fourfold.evaluation.design import Design
 from fourfold.inference import Analysis
 from fourfold.inference.sampling import Sampling
-from fourfold.summation.windows import WindowFinder, Windows
 
-_BUDGET = 15e6
-_DRAWS = (10_000, 5_000, 2_000)
-# The points of a simulation, by the number of parameters that vary.
-_POINTS, _MOST_POINTS = {0: 1, 1: 21, 2: 49}, 81
 # More strata than this make a command too long to read.
 _MOST_STRATA = 20
 # A scheme with neither a size nor a structure is counted by making its outcomes; up to this n.
 _MOST_UNCOUNTED = 200
 # A scheme with its own kind of n gets a plain comparison, if it has no more outcomes than this.
 _FEW_OUTCOMES = 1000
-# One method's interval costs so much for each count in the outcome, and more for each likely value
-# of that count. Exact methods and their mid-p forms sum over those values, and with more than two
-# counts they convolve them.
-_COUNT, _VALUE, _VALUE_SUMMED, _VALUE_CONVOLVED = 2.5, 0.001, 0.03, 0.003
-# Summing one outcome at all the points and in the proof: for a product, and for any other design.
-_SUM_OF_PRODUCT, _SUM_OF_OTHER = 2.0, 50.0
-# With a lone count, the proof sums the likely values again for each outcome.
-_VALUE_PROVED = 0.15
-# The share of the methods that a recommendation tries on a wider region.
-_SHARE_TRIED_WIDER = 1 / 3
-# Each component of a mixture is summed apart.
-_COMPONENT = 25_000
-# Tabulating a count's distribution, to draw from it; and each of its values.
-_TABLE, _TABLE_VALUE = 300, 0.1
 
 
 def lines(result: Analysis) -> list[str]:
@@ -100,18 +76,17 @@ def _choose(design: Design, near: dict[str, Any]) -> tuple[str, str] | None:
         return None
     region, centre = _rounded(design, regions.as_ranges(design.scheme, near))
     with contextlib.suppress(TooLargeError):  # a design that can only be simulated
-        if _can_be_summed(design, methods, region):
+        if cost.can_be_summed(design, methods, region):
             return "which interval suits", _at(region)
     if design.counts is None:
         return None
-    choices = [("which interval suits", methods, "")] + [
-        (f"whether {m.name} suits", [m], f" --method {m.name}")
-        for m in methods
-        if m.name == design.estimand.default_method
-    ]
+    choices = [("which interval suits", methods, "")]
+    for method in methods:
+        if method.name == design.estimand.default_method:
+            choices.append((f"whether {method.name} suits", [method], f" --method {method.name}"))
     for purpose, chosen, option in choices:
         for within in (region, centre, _held_still(design, centre)):
-            if draws := _affordable_draws(design, chosen, within):
+            if draws := cost.affordable_draws(design, chosen, within):
                 return purpose, f"{_at(within)}{option} --simulate {draws}"
     return None
 
@@ -138,76 +113,9 @@ def _at(within: Region) -> str:
     return " --at " + " ".join(words) if words else ""
 
 
-def _whole(design: Design, within: Region) -> Region:
-    """The region, with the usual range of each parameter that it does not name."""
-    within = dict(design.scheme.plausible) | within
-    return within if len(within) == len(design.scheme.parameters) else design.span(within)
-
-
 def _held_still(design: Design, centre: Region) -> Region:
     """The centre, with a value too for each other parameter that would vary."""
-    varying = {name: ends for name, ends in _whole(design, centre).items() if ends[0] < ends[1]}
+    varying = {
+        name: ends for name, ends in cost.whole_region(design, centre).items() if ends[0] < ends[1]
+    }
     return centre | _rounded(design, varying)[1]
-
-
-def _can_be_summed(design: Design, methods: Sequence[Method], within: Region) -> bool:
-    region = _whole(design, within)
-    wider = requirements.wider(design.scheme, region, within)
-    outcomes = _outcomes(design, region) + _SHARE_TRIED_WIDER * _outcomes(design, wider)
-    widths = _widths(design, wider)
-    summing = _SUM_OF_PRODUCT if isinstance(design.structure, Product) else _SUM_OF_OTHER
-    if len(widths) == 1:
-        summing += _VALUE_PROVED * widths[0]
-    work = outcomes * (_interval_price(methods, widths) + summing)
-    if isinstance(design.structure, Mixture):
-        work += _COMPONENT * widths[0]
-    return len(methods) * work < _BUDGET
-
-
-def _affordable_draws(design: Design, methods: Sequence[Method], within: Region) -> int | None:
-    """The most draws within the budget, if any number is."""
-    region = _whole(design, within)
-    widths = _widths(design, region)
-    points = _POINTS.get(sum(low < high for low, high in region.values()), _MOST_POINTS)
-    tables = sum(_TABLE + _TABLE_VALUE * width for width in widths)
-    if isinstance(design.counts, Mixture):
-        tables *= widths[0] / 3  # for each component that is drawn
-    for draws in _DRAWS:
-        # Draws that repeat get one interval. They fall on the middle half of the likely values.
-        repeat = len(widths) <= 2
-        distinct = min(draws, math.prod(width / 2 for width in widths)) if repeat else draws
-        if points * len(methods) * (tables + distinct * _interval_price(methods, widths)) < _BUDGET:
-            return draws
-    return None
-
-
-def _windows(design: Design, region: Region) -> list[Windows]:
-    """Each count's likely values, at points that span a region. A mixture's choice comes first."""
-    points = design.lattice(region, 3)
-    if not len(points):
-        raise InputError("no point of the region is possible")
-    finder = WindowFinder(points, np.full(len(points), summation.TAIL))
-    if not isinstance(design.counts, Mixture):
-        return [finder.windows(each) for each in design.counts.factors] if design.counts else []
-    choice = finder.windows(design.counts.choice)
-    usual = design.counts.component(int(np.median(choice.first + choice.last) / 2))
-    return [choice, *map(finder.windows, usual.factors)]
-
-
-def _widths(design: Design, region: Region) -> list[float]:
-    """How many likely values each count has, at the point where it has most."""
-    return [float(np.max(each.last - each.first)) + 1 for each in _windows(design, region)] or [1]
-
-
-def _outcomes(design: Design, region: Region) -> float:
-    """About how many outcomes a sum over a region visits."""
-    spans = [float(each.last.max() - each.first.min()) + 1 for each in _windows(design, region)]
-    return min(design.size, math.prod(spans) if design.structure else _BUDGET)
-
-
-def _interval_price(methods: Sequence[Method], widths: Sequence[float]) -> float:
-    """The mean price of one interval."""
-    if not any(method.exact for method in methods):
-        return sum(_COUNT + _VALUE * width for width in widths)
-    convolved = _VALUE_CONVOLVED if len(widths) > 3 else 0
-    return sum(_COUNT + _VALUE_SUMMED * width + convolved * width**2 for width in widths)
