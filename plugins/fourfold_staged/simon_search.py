@@ -231,6 +231,7 @@ def _feasible(tables: _Tables, n1: Integers, n: int, to_beat: float) -> list[Des
         unsettled[:, r + 1 :] = False
         if not unsettled.any():
             break
+        # Only the smallest block of (n1, r1) that holds every unsettled first stage is summed.
         rows, columns = np.flatnonzero(unsettled.any(axis=1)), np.flatnonzero(unsettled.any(axis=0))
         run = r1[columns[0] : columns[-1] + 1]
         asked = unsettled[np.ix_(rows, run)]

@@ -239,10 +239,8 @@ class _Tuned:
         )
         if not len(ends) or 2 * alpha > 1 - level:
             return False
-        intervals, beside = (
-            self._intervals(1 - 2 * alpha),
-            attrs.evolve(ends, truth=ends.truth * (1 - _HAIR)),
-        )
+        intervals = self._intervals(1 - 2 * alpha)
+        beside = attrs.evolve(ends, truth=ends.truth * (1 - _HAIR))
         return bool(intervals.coverage(ends).min() < level <= intervals.coverage(beside).min())
 
     def _past_the_full_search(self, alpha: float, level: float) -> float:
@@ -252,9 +250,8 @@ class _Tuned:
         """
         gap = search.usual_gap(self.region, level)
         while alpha >= _LEAST_ALPHA:
-            miss = (
-                1 - search.least_coverage(self._intervals(1 - alpha), self.region, gap=gap).coverage
-            )
+            found = search.least_coverage(self._intervals(1 - alpha), self.region, gap=gap)
+            miss = 1 - found.coverage
             if miss <= 1 - level:
                 return alpha
             alpha *= min((1 - level) / miss, _LEAST_STEP)

@@ -83,13 +83,13 @@ def nearest(candidates: Sequence[Candidate], requirements: Requirements) -> Verd
 def _for_the_default(
     default: Candidate, ranked: list[Candidate], requirements: Requirements
 ) -> Verdict:
+    """The default method, with the reason that each narrower one is passed over."""
     narrower = "narrower" if default.intervals[0].alternative == "two-sided" else "closer"
-    passed_over = {
-        each.name: requirements.known_fault(each)
-        or f"is only {1 - each.width / default.width if default.width else 0:.1%} {narrower} than "
-        "the default"
-        for each in ranked[: ranked.index(default)]
-    }
+    passed_over = {}
+    for each in ranked[: ranked.index(default)]:
+        saving = 1 - each.width / default.width if default.width else 0
+        too_little = f"is only {saving:.1%} {narrower} than the default"
+        passed_over[each.name] = requirements.known_fault(each) or too_little
     found = requirements.check(default)
     return Verdict(
         default.name, passed_over, found.proved, is_default=True, too_large=found.too_large
@@ -102,20 +102,24 @@ def _for_the_narrowest(
     ranked: list[Candidate],
     requirements: Requirements,
 ) -> Verdict:
+    """Of the methods that pass and tie with the narrowest, the one with the best minimum coverage.
+
+    Ties are sought only if there is a region to search. Otherwise the narrowest is taken.
+    """
     tied = [narrowest]
     if requirements.region is not None:
         as_narrow = [each for each in ranked if _is_within(TIE, each, narrowest)]
         tied = list(_passing(as_narrow, requirements))
     # A method that is proved goes before one whose proof ran out of work.
-    able = [each for each in tied if requirements.check(each).proved] or tied
-    best = max(able, key=lambda each: rounded(each.min_coverage))
+    finalists = [each for each in tied if requirements.check(each).proved] or tied
+    best = max(finalists, key=lambda each: rounded(each.min_coverage))
 
     two_sided = best.intervals[0].alternative == "two-sided"
 
     def why_not(other: Candidate) -> str:
         if fault := requirements.known_fault(other):
             return fault
-        if other in able:
+        if other in finalists:
             return f"is as narrow, to {TIE:.0%}, but covers as little as {other.min_coverage:.4f}"
         if other in tied:
             return f"is as narrow, to {TIE:.0%}, but its proof did not finish"
@@ -127,14 +131,13 @@ def _for_the_narrowest(
         )
 
     found = requirements.check(best)
+    on_the_default = f"The default method, {default.name}, {why_not(default)}." if default else None
     return Verdict(
         recommended=best.name,
         passed_over={each.name: why_not(each) for each in ranked[: ranked.index(best)]},
         proved=found.proved,
-        equally_good=[each.name for each in able if each is not best],
-        on_the_default=f"The default method, {default.name}, {why_not(default)}."
-        if default
-        else None,
+        equally_good=[each.name for each in finalists if each is not best],
+        on_the_default=on_the_default,
         too_large=found.too_large,
     )
 

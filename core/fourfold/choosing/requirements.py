@@ -112,8 +112,9 @@ class Requirements:
     def highest_floor(self, candidate: Candidate) -> float:
         """The highest floor that the method would meet."""
         least = min(_least_but_for_chance(row) for row in candidate.rows)
-        for intervals in candidate.intervals if self.region else ():
-            assert self.region
+        if self.region is None:
+            return least
+        for intervals in candidate.intervals:
             try:
                 found = search.least_coverage(intervals, self.region)
             except TooLargeError:
@@ -122,6 +123,7 @@ class Requirements:
         return least
 
     def _check(self, candidate: Candidate) -> Finding:
+        """Every check in turn. The method is proved only if it is proved at every size."""
         if fault := self._under_the_floor(candidate):
             return Finding(fault)
         so_far = self.check_all_but_the_floor(candidate)
@@ -218,9 +220,8 @@ def least_outside(level: float) -> float:
 
 def _least_but_for_chance(row: ComparisonRow) -> float:
     """The minimum coverage, less an allowance for its error if it is simulated."""
-    return row.min_coverage - ERRORS_ALLOWED_FOR * (row.standard_errors or {}).get(
-        "min_coverage", 0
-    )
+    error = row.standard_errors["min_coverage"] if row.standard_errors else 0
+    return row.min_coverage - ERRORS_ALLOWED_FOR * error
 
 
 def _estimate_is_outside(intervals: Intervals, outcomes: Outcomes, limits: Floats) -> Floats:

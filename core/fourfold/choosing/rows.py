@@ -66,13 +66,14 @@ def assess(
 
 
 def ranked_width(row: ComparisonRow) -> float:
-    """The mean width, or distance if one-sided. One that may be infinite is."""
+    """The mean width, or distance if one-sided. It is infinite if any interval may be."""
     if row.mean_distance is not None:
         return math.inf if math.isnan(row.mean_distance) else row.mean_distance
     return math.inf if math.isnan(row.mean_width) or row.mean_unbounded > 0 else row.mean_width
 
 
 def _row(intervals: Intervals, settings: Settings) -> ComparisonRow:
+    """The summary at the points, and the figures that a one-sided bound or a margin adds."""
     points, draws = settings.points, settings.draws
     summary = dict(evaluation(intervals, points, (len(points),), settings.scale, draws).summary())
     figures = {}

@@ -255,9 +255,8 @@ def _left_out(result: Comparison) -> tuple[list[str], list[str]]:
         registry.procedures(Method, result.estimand) if words.registered(result.estimand) else []
     )
     unfit = {m.name for m in known if not m.central and result.alternative != "two-sided"}
-    return [n for n in result.left_out if n not in unfit], [
-        n for n in result.left_out if n in unfit
-    ]
+    slow = [name for name in result.left_out if name not in unfit]
+    return slow, [name for name in result.left_out if name in unfit]
 
 
 def _absent(result: Comparison) -> list[str]:

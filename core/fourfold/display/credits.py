@@ -76,19 +76,15 @@ def paragraphs(record: Procedure) -> list[str]:
 def versions() -> list[str]:
     """A line for each distribution that a loaded plugin comes from, and one for the libraries."""
     own = f"fourfold {fourfold.__version__}"
-    sources = {
-        entry.value: f"{entry.dist.name} {entry.dist.version}"
-        if entry.dist.name != "fourfold"
-        else own
-        for entry in plugins.entry_points()[0]
-        if entry.dist
-    }
+    sources = {}
+    for entry in plugins.entry_points()[0]:
+        if dist := entry.dist:
+            sources[entry.value] = own if dist.name == "fourfold" else f"{dist.name} {dist.version}"
     found: dict[str, list[str]] = {own: []}
     for plugin in registry.loaded_plugins():
         if plugin.status == "loaded":
-            found.setdefault(sources.get(plugin.origin, "Added for this command"), []).append(
-                plugin.name
-            )
+            source = sources.get(plugin.origin, "Added for this command")
+            found.setdefault(source, []).append(plugin.name)
     lines = [
         f"{source}, with the plugin{'s' if len(names) > 1 else ''} {', '.join(names)}"
         if names

@@ -17,6 +17,8 @@ from fourfold.planning.power import Power
 
 # With more points than this, the table for people gives only the least, the mean and the greatest.
 _MAX_LISTED = 25
+# If a plan's first group grows by more than this at each step, the report suggests a finer pattern.
+_COARSE_STEP = 3
 
 
 def subject(result: Power | Plan | Detectable) -> str:
@@ -248,16 +250,17 @@ def _passed_over(result: Plan) -> list[str]:
 
 def _tried(result: Plan) -> str:
     runs = ", ".join(f"{_size(low)} to {_size(high)}" for low, high in result._runs)
-    tried = f"Every size was tried from {runs}."
-    if result._step > 1:
+    if result._exposures:
+        tried = f"Exposures were tried 1% apart from {runs}." if runs else ""
+    elif result._step > _COARSE_STEP:
         tried = (
             f"Every multiple of the pattern was tried, so the first group went up in steps of "
             f"{result._step:g}, from {runs}. A pattern of smaller numbers takes smaller steps."
-            if result._step > 3
-            else f"Every multiple of the pattern was tried, with {runs} in the first group."
         )
-    if result._exposures:
-        tried = f"Exposures were tried 1% apart from {runs}." if runs else ""
+    elif result._step > 1:
+        tried = f"Every multiple of the pattern was tried, with {runs} in the first group."
+    else:
+        tried = f"Every size was tried from {runs}."
     if result._runs != [(result.sizes[0], result.sizes[-1])]:
         tried += (
             f" Elsewhere up to {_size(result.sizes[-1])}, far from the target, the sizes were at "

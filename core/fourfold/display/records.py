@@ -165,17 +165,13 @@ def _method(method: Method) -> Description:
     }
     more = {
         "options": [f"{name} = {value}" for name, value in options.items()],
-        "traits": [words for words, holds in traits.items() if holds],
+        "traits": [trait for trait, holds in traits.items() if holds],
         "departures": [f"{check}: {reason}" for check, reason in method.departures.items()],
     }
     row, lines = _procedure(method, more)
     row |= _fields(method, "exact", "central", "slow")
-    return row | {
-        "options": options,
-        "departures": dict(method.departures),
-        "kind": "method",
-        **_fields(method, "needs", "monotone_from", "scheme"),
-    }, lines
+    row |= {"options": options, "departures": dict(method.departures), "kind": "method"}
+    return row | _fields(method, "needs", "monotone_from", "scheme"), lines
 
 
 def _test(test: HypothesisTest) -> Description:
@@ -188,7 +184,7 @@ def _test(test: HypothesisTest) -> Description:
     dual = {side: hypotheses.dual_name(test, side) for side in checks.ALTERNATIVES}
     duals = [f"{name} ({side})" for side, name in dual.items() if name]
     more = {
-        "traits": [words for words, holds in traits.items() if holds],
+        "traits": [trait for trait, holds in traits.items() if holds],
         "interval": [test.dual if isinstance(test.dual, str) else ", ".join(duals)],
     }
     row, lines = _procedure(test, more)

@@ -76,10 +76,10 @@ class Design(Space):
         """A coarse grid over the same ranges; or if that would be large, every so many points."""
         region = regions.extent(at)
         side = _SIDES_OF_FEW.get(sum(low < high for low, high in region.values()))
-        if side and len(
-            grid := regions.usable(self.estimand, self.scheme, self.lattice(region, side).at)
-        ):
-            return grid.at
+        if side:
+            grid = regions.usable(self.estimand, self.scheme, self.lattice(region, side).at)
+            if len(grid):
+                return grid.at
         flat = regions.flat(at)
         step = math.ceil(len(next(iter(flat.values()))) / _FEW_POINTS)
         return {name: values[::step] for name, values in flat.items()}

@@ -83,10 +83,8 @@ class Summary(Result, Fields):
 
     def __iter__(self) -> Iterator[str]:
         # What a subclass adds says which summary this is, so it comes first.
-        shared, hidden = (
-            attrs.fields_dict(Summary),
-            () if self.simulated else result.SIMULATION_KEYS,
-        )
+        shared = attrs.fields_dict(Summary)
+        hidden = () if self.simulated else result.SIMULATION_KEYS
         names = (name for name in attrs.fields_dict(type(self)) if name not in hidden)
         return iter(sorted(names, key=lambda name: name in shared))
 
@@ -256,6 +254,8 @@ class Evaluation(Result):
         shape, places = [len(axis) for axis, _ in axes], tuple(place for _, place in axes)
         if half <= 0 or math.prod(shape) > 4 * max(np.size(self.truth), 10**5):
             raise InputError("a moving average needs a width above 0, and points on a grid")
+        # Each place on the grid holds a sum of coverages, and how many there are. Along each axis
+        # in turn, the total over a window is the difference of two running sums.
         coverage = np.ravel(self.coverage)
         totals = np.zeros([*shape, 2])
         np.add.at(totals, places, np.transpose([np.nan_to_num(coverage), ~np.isnan(coverage)]))

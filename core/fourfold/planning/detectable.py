@@ -133,7 +133,8 @@ def detectable(
     decision = Decision.of(test, design.estimand, null, alternative)
     goals.require_an_effect(decision)
     alpha, target = as_alpha(alpha), checks.as_chance("power", power)
-    draws, ((null, _),) = Simulation.of(simulate, seed), decision.parts
+    draws = Simulation.of(simulate, seed)
+    null, _ = decision.parts[0]  # only equivalence has a second
     fixed, free = _fixed_and_free(design, at)
     line = _Line(design, fixed, free, Rejections(decision, design, alpha), draws)
     with simulation.offered(design):

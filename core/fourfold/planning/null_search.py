@@ -39,7 +39,9 @@ _MESH = 500
 # A coarser mesh is for a large study. Its counts are still small at these angles, and peaks lie
 # there.
 _NEAR_AN_END = 2.0 ** -np.arange(4, 13, 0.25)
+# So many of the highest points are followed, and the mesh about each is halved so many times.
 _PEAKS, _PEAK_ROUNDS = 6, 6
+# A corner or an edge is closed in on in so many rounds, each finer than the last by the factor.
 _CORNER_ROUNDS, _CORNER_FACTOR = 8, 5
 _EDGE_ROUNDS, _EDGE_FACTOR = 8, 8
 

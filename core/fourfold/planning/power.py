@@ -234,10 +234,8 @@ def _null_surface(
         return None, _null_beside(design, decision, asked)
     nulls = [null for null, _ in decision.parts]
     near = regions.extent(asked.at)
-    whole, far = (
-        null_search.bounded(design, near, null_search.NEARBY),
-        null_search.bounded(design, near, null_search.FAR),
-    )
+    whole = null_search.bounded(design, near, null_search.NEARBY)
+    far = null_search.bounded(design, near, null_search.FAR)
     # The meshes lie over `region`, and the parameter that is solved for may run over `reach`.
     for region, reach in (whole, whole), (near, whole), (near, far):
         surface = NullSurface(design, nulls, region, reach)

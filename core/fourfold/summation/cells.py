@@ -18,9 +18,11 @@ from fourfold.definitions.structure import Product
 from fourfold.summation.space import Outcomes, Space, outcomes_at
 from fourfold.summation.windows import WindowFinder, Windows
 
-# None of these can make the bound untrue. A window with this tail is about 8 standard deviations
-# wide, and is cut into so many bins. With more corners than the last, no bound is sought.
-_TAIL, _BINS_TO_A_WINDOW, _MOST_CORNERS = 1e-3, 24, 4_000_000
+# Neither of these can make the bound untrue. A window with this tail is about 8 standard deviations
+# wide, and is cut into so many bins.
+_TAIL, _BINS_TO_A_WINDOW = 1e-3, 24
+# With more corners than this, no bound is sought.
+_MOST_CORNERS = 4_000_000
 
 
 def least_chance_between(

@@ -42,6 +42,8 @@ _MOST_COUNTS = 21_201
 _TOLERANCE = 1e-9
 # The uniform numbers, and the draws, that are held at once. They affect only memory and time.
 _NUMBERS_AT_ONCE, _DRAWS_AT_ONCE = 2**20, 2**17
+# Repeats are not sought if the draws span this many outcomes to a draw. It affects only the time.
+_SPARSE = 100
 
 
 @attrs.frozen
@@ -158,13 +160,15 @@ def _draw(
         counts = np.array([_invert(space, factor, point, u) for factor, u in pairs])
         distinct, which = _without_repeats(counts)
         return outcomes_at(structure, *distinct), which
+    # A mixture's choice is drawn first. The draws that made each choice then go to its component.
     choices = _invert(space, structure.choice, point, uniform[0])
     order = np.argsort(choices)
     values, starts = np.unique(choices[order], return_index=True)
     parts, which, so_far = [], np.empty(len(choices), np.intp), 0
     for k, draws in zip(values, np.split(order, starts[1:]), strict=True):
         outcomes, within = _draw(space, structure.component(int(k)), point, uniform[1:, draws])
-        which[draws], so_far = so_far + within, so_far + batches.size(outcomes)
+        which[draws] = so_far + within
+        so_far += batches.size(outcomes)
         parts.append(outcomes)
     return batches.concatenate(parts), which
 
@@ -188,7 +192,7 @@ def _without_repeats(counts: Floats) -> tuple[Floats, Ints]:
     """
     lowest = counts.min(axis=1, keepdims=True)
     spans = [int(each) + 1 for each in np.ptp(counts, axis=1)]
-    if len(counts) > 2 or math.prod(spans) > 100 * counts.shape[1]:
+    if len(counts) > 2 or math.prod(spans) > _SPARSE * counts.shape[1]:
         return counts, np.arange(counts.shape[1])
     places = np.ravel_multi_index(tuple((counts - lowest).astype(np.intp)), spans)
     _, first, which = np.unique(places, return_index=True, return_inverse=True)

@@ -53,6 +53,11 @@ class Stretches:
 
     @classmethod
     def of(cls, ranks: Ints) -> "Stretches":
+        """Find the steps, and cut them into stretches where the row or the direction changes.
+
+        S is 0 at one end of each row, so a step there would add nothing. That end is padded with
+        its own rank, which makes no step, and the other end with 0.
+        """
         padded = np.zeros((len(ranks), ranks.shape[1] + 2), np.intp)
         padded[:, 1:-1] = ranks
         from_above = bool(ranks[:, -1].sum() > ranks[:, 0].sum())

@@ -23,7 +23,7 @@ _TAILS = (0.1, 1e-3, 1e-8, TAIL)
 
 @attrs.frozen(eq=False, slots=False)
 class SchemeTrial:
-    """It answers to the kit as a `Trial` does."""
+    """One scheme at one `n`, and what its checks share. The kit runs it as it runs a `Trial`."""
 
     own_design: Space
     departures: Mapping[str, str] = attrs.field(factory=dict, init=False)
@@ -267,7 +267,10 @@ def _slack(trial: SchemeTrial) -> str | None:
 
 
 def _accepts(trial: SchemeTrial) -> str | None:
-    """Each raises an error if it does not. A design asks `observed` only if it has no `check`."""
+    """`check` and `observed` must each accept the scheme's own outcomes, or an error is raised.
+
+    A design asks `observed` only if it has no `check`, so each is tried without the other.
+    """
     for scheme in (
         attrs.evolve(trial.scheme, check=None),
         attrs.evolve(trial.scheme, observed=None),
