@@ -63,12 +63,12 @@ class Accuracy(ff.Data):
         }
 
     @property
-    def with_disease(self) -> Floats:
+    def _with_disease(self) -> Floats:
         """The number of subjects who have the disease."""
         return self.tp + self.fn
 
     @property
-    def without_disease(self) -> Floats:
+    def _without_disease(self) -> Floats:
         """The number who do not."""
         return self.fp + self.tn
 
@@ -76,8 +76,8 @@ class Accuracy(ff.Data):
         if self.shape:
             return []
         totals = {
-            "has the disease": self.with_disease,
-            "is free of the disease": self.without_disease,
+            "has the disease": self._with_disease,
+            "is free of the disease": self._without_disease,
             "tests positive": self.tp + self.fp,
             "tests negative": self.fn + self.tn,
         }

@@ -12,11 +12,11 @@ from fourfold_diagnostic.data import Accuracy
 
 
 def _detected(study: Accuracy) -> ff.Count:
-    return ff.Count(study.tp, study.with_disease)
+    return ff.Count(study.tp, study._with_disease)
 
 
 def _cleared(study: Accuracy) -> ff.Count:
-    return ff.Count(study.tn, study.without_disease)
+    return ff.Count(study.tn, study._without_disease)
 
 
 def _right_when_positive(study: Accuracy) -> ff.Count:
@@ -28,16 +28,16 @@ def _right_when_negative(study: Accuracy) -> ff.Count:
 
 
 def _positives(study: Accuracy) -> ff.Table:
-    return ff.Table(study.tp, study.with_disease, study.fp, study.without_disease)
+    return ff.Table(study.tp, study._with_disease, study.fp, study._without_disease)
 
 
 def _negatives(study: Accuracy) -> ff.Table:
-    return ff.Table(study.fn, study.with_disease, study.tn, study.without_disease)
+    return ff.Table(study.fn, study._with_disease, study.tn, study._without_disease)
 
 
 def _at_prevalence(study: Accuracy) -> str:
-    cases = np.ravel(study.with_disease)
-    sizes = cases + np.ravel(study.without_disease)
+    cases = np.ravel(study._with_disease)
+    sizes = cases + np.ravel(study._without_disease)
     if not sizes.any():
         return ""
     percents = 100 * cases[sizes > 0] / sizes[sizes > 0]

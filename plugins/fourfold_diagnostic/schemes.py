@@ -48,13 +48,13 @@ def _slack(n: tuple[int, int], name: str, low: Floats, high: Floats) -> tuple[Fl
 
 
 def _observed(study: Accuracy) -> tuple[Floats, Floats]:
-    return study.with_disease, study.without_disease
+    return study._with_disease, study._without_disease
 
 
 def _near(study: Accuracy) -> dict[str, tuple[float, float]]:
     return {
-        "sensitivity": ranges.of_risk(study.tp, study.with_disease),
-        "specificity": ranges.of_risk(study.tn, study.without_disease),
+        "sensitivity": ranges.of_risk(study.tp, study._with_disease),
+        "specificity": ranges.of_risk(study.tn, study._without_disease),
     }
 
 

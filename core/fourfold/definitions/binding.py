@@ -28,7 +28,7 @@ def suits(procedure: Procedure, scheme: Scheme | None) -> bool:
 def bound(procedure: _Procedure, scheme: Scheme | None, n: object) -> _Procedure:
     """The record, ready to be called. It is refused if it needs another scheme, or a missing n."""
     if procedure.scheme is None or not suits(procedure, scheme):
-        procedure.require_ready()
+        procedure._require_ready()
         return procedure
     if n is None:
         raise InputError(

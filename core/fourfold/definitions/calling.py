@@ -25,7 +25,7 @@ def compute(
     method: Method, flat: Any, alpha: float, ends: Range | None = None
 ) -> tuple[Floats, Floats]:
     """The limits for a flat batch, both NaN where either is. `ends` is the estimand's range."""
-    method.require_ready()
+    method._require_ready()
     count = batches.size(flat)
     limits = np.empty((2, count))
     step = method.batch or (_SLOW_BATCH if method.slow or not method.vectorized else _BATCH)

@@ -99,7 +99,7 @@ def rejections(
 
 @contextlib.contextmanager
 def _under_contract(test: HypothesisTest) -> Iterator[None]:
-    test.require_ready()
+    test._require_ready()
     try:
         with batches.unchecked():
             yield

@@ -88,7 +88,7 @@ class Procedure(Record):
         """Whether it claims to be monotone. Such a claim is for the usual values of alpha."""
         return self.monotone_from is not None and 1e-9 <= alpha <= 0.3
 
-    def require_ready(self) -> None:
+    def _require_ready(self) -> None:
         """One that belongs to a scheme can be called only once it has that scheme's `n`."""
         if self.scheme is not None:
             raise InputError(
