@@ -65,9 +65,21 @@ class Pairs(ff.Data):
         return self.both + self.first + self.second + self.neither
 
     def discordant(self) -> "Pairs":
-        """The same discordant pairs and total, with all the concordant pairs as `neither`."""
+        """The same discordant pairs and total, with all the concordant pairs as `neither`.
+
+        Returns
+        -------
+        Pairs
+            New data of the same shape.
+        """
         return Pairs(0, self.first, self.second, self.both + self.neither)
 
     def swapped(self) -> "Pairs":
-        """The pairs with their occasions exchanged."""
+        """The pairs with their occasions exchanged.
+
+        Returns
+        -------
+        Pairs
+            New data of the same shape.
+        """
         return Pairs(self.both, self.second, self.first, self.neither)

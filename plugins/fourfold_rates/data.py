@@ -68,5 +68,11 @@ class Rates(ff.Data):
         return {"x1": x * group, "t1": t * group, "x2": x * ~group, "t2": t * ~group}
 
     def swapped(self) -> "Rates":
-        """The rates with their groups exchanged."""
+        """The rates with their groups exchanged.
+
+        Returns
+        -------
+        Rates
+            New data of the same shape.
+        """
         return Rates(self.x2, self.t2, self.x1, self.t1)

@@ -52,7 +52,13 @@ class Strata(ff.Data):
         return self.x1, self.n1 - self.x1, self.x2, self.n2 - self.x2
 
     def swapped(self) -> "Strata":
-        """The strata with their groups exchanged."""
+        """The strata with their groups exchanged.
+
+        Returns
+        -------
+        Strata
+            New data of the same shape.
+        """
         return Strata(self.x2, self.n2, self.x1, self.n1)
 
 

@@ -127,7 +127,13 @@ class Comparison(Result):
         return result.columns(self.rows) | {"recommended": recommended}
 
     def plot(self, *, ax: Axes | None = None, title: str | bool = True) -> Axes:
-        """Draw each method's coverage and width; see `fourfold.plot.comparison`."""
+        """Draw each method's coverage and width; see `fourfold.plot.comparison`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         return result.draw("comparison", self, ax=ax, title=title)
 
     def __repr__(self) -> str:

@@ -52,6 +52,11 @@ class Count(Data):
     def swapped(self) -> "Count":
         """The count of non-events.
 
+        Returns
+        -------
+        Count
+            New data of the same shape.
+
         Examples
         --------
         >>> ff.Count(8, 21).swapped()
@@ -126,6 +131,11 @@ class Table(Data):
         An array of shape (..., 2, 2) makes many tables. For a data frame, such as a cross-table,
         a warning says which row and which column were taken.
 
+        Returns
+        -------
+        Table
+            With a events in a + b subjects, against c in c + d.
+
         Examples
         --------
         >>> ff.Table.from_cells([[10, 40], [15, 135]])
@@ -148,6 +158,11 @@ class Table(Data):
         that marks an event. Subjects with a missing value are left out, and a warning counts
         them. A third category in either column is an error.
 
+        Returns
+        -------
+        Table
+            The events and the subjects in each group.
+
         Examples
         --------
         >>> arm = ["drug", "drug", "placebo", "placebo", "placebo"]
@@ -164,6 +179,11 @@ class Table(Data):
     def plus(self, a: ArrayLike, b: ArrayLike, c: ArrayLike, d: ArrayLike) -> "Table":
         """The table with these amounts, fractions too, added to its cells.
 
+        Returns
+        -------
+        Table
+            A new table. The original is unchanged.
+
         Examples
         --------
         >>> ff.Table(0, 10, 3, 10).plus(0.5, 0.5, 0.5, 0.5)
@@ -175,6 +195,11 @@ class Table(Data):
 
     def swapped(self) -> "Table":
         """The table with its groups exchanged.
+
+        Returns
+        -------
+        Table
+            New data of the same shape.
 
         Examples
         --------

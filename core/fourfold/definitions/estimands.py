@@ -137,6 +137,12 @@ class Estimand(Record):
             value, which goes in `Analysis.risks`. "after" is for a row restated, which is only
             printed. Those two have no p-value, and spaces for the hyphens in their names.
 
+        Returns
+        -------
+        Estimand
+            A declaration, for a plugin to return from `fourfold_estimands` or to pass to any
+            function that takes an estimand.
+
         Examples
         --------
         >>> survival = ff.Estimand.derived(

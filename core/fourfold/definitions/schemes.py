@@ -129,7 +129,13 @@ class Scheme(Record):
             raise InputError(f"{self.name!r} needs outcomes and probability, or a structure")
 
     def serves(self, estimand: Estimand) -> bool:
-        """Whether methods for this estimand can be evaluated under this scheme."""
+        """Whether methods for this estimand can be evaluated under this scheme.
+
+        Returns
+        -------
+        bool
+            True if they can.
+        """
         named = any(_own_truth(self, each) for each in derived.of_same_data(estimand))
         if self.truths is not None and not named:
             return False

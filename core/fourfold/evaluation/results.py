@@ -286,7 +286,13 @@ class Evaluation(Result):
         return {name: np.ravel(column) for name, column in columns.items()}
 
     def plot(self, *, ax: Axes | None = None, title: str | bool = True, **style: Any) -> Axes:
-        """Draw coverage in the way that suits the points; see `fourfold.plot.coverage`."""
+        """Draw coverage in the way that suits the points; see `fourfold.plot.coverage`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         return result.draw("coverage", self, ax=ax, title=title, **style)
 
     def __copy__(self) -> Evaluation:

@@ -51,7 +51,13 @@ class Studies(Labelled, Result):
     _group_names: tuple[str, ...] = attrs.field(default=(), alias="_group_names")
 
     def to_dict(self) -> dict[str, Any]:
-        """The labels, the other columns and the counts, ready for a data frame."""
+        """The labels, the other columns and the counts, ready for a data frame.
+
+        Returns
+        -------
+        dict
+            Columns with one value per study.
+        """
         return {"label": self.labels} | renamed(self.other, {"label", *self.counts}) | self.counts
 
     def __repr__(self) -> str:

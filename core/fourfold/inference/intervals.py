@@ -65,7 +65,13 @@ class Interval(Result):
     def plot(
         self, *, labels: Iterable[object] | None = None, ax: Axes | None = None, **options: Any
     ) -> Axes:
-        """Draw a forest plot; `fourfold.plot.forest` describes `title`, `margin` and `order`."""
+        """Draw a forest plot; `fourfold.plot.forest` describes `title`, `margin` and `order`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         return result.draw("forest", self, labels=labels, ax=ax, **options)
 
 

@@ -108,7 +108,13 @@ class Plan(Result):
         return columns
 
     def plot(self, *, ax: Axes | None = None, title: str | bool = True) -> Axes:
-        """Draw power or width against the size; see `fourfold.plot.plan`."""
+        """Draw power or width against the size; see `fourfold.plot.plan`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         return result.draw("plan", self, ax=ax, title=title)
 
     def __repr__(self) -> str:

@@ -103,7 +103,13 @@ class Power(Result):
         return {name: np.ravel(column) for name, column in columns.items()}
 
     def plot(self, *, ax: Axes | None = None, title: str | bool = True) -> Axes:
-        """Draw power over the points; see `fourfold.plot.power`."""
+        """Draw power over the points; see `fourfold.plot.power`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         return result.draw("power", self, ax=ax, title=title)
 
     def __repr__(self) -> str:
