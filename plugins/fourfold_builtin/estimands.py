@@ -61,23 +61,27 @@ def _needed_to_treat(row: "ff.AnalysisRow", write: Callable[[float], str]) -> st
     0 turns into two pieces, which meet at infinity.
     """
 
-    def treated(difference: float) -> str:
-        return write(1 / abs(difference))
+    def one_event(difference: float) -> str:
+        more = "more" if difference > 0 else "fewer"
+        return f"one {more} event for every {write(1 / abs(difference))} subjects"
 
-    lead = "Number needed to treat: "
     if math.isnan(row.estimate + row.lower):
-        return lead + "none, as a group is empty."
+        return "There is no number needed to treat, as a group is empty."
+    interval = f"{100 * row.level:.10g}% CI"
+    excludes_zero = row.lower > 0 or row.upper < 0
     if row.estimate == 0:
-        lead += "none, as the risks are equal"
+        text = "There is no number needed to treat, as the risks are equal."
     else:
-        more = "more" if row.estimate > 0 else "fewer"
-        lead += f"{treated(row.estimate)}, for one {more} event in group 1"
-    if row.lower > 0 or row.upper < 0:
-        fewest, most = sorted([row.lower, row.upper], key=abs, reverse=True)
-        return f"{lead} ({treated(fewest)} to {treated(most)})."
-    ends = [f"one fewer event for every {treated(row.lower)} treated"] if row.lower else []
-    ends += ["no effect"] + ([f"one more for every {treated(row.upper)}"] if row.upper else [])
-    return f"{lead}. The interval runs from {', through '.join(ends[:-1])}, to {ends[-1]}."
+        text = f"The number needed to treat is {write(1 / abs(row.estimate))}"
+        if excludes_zero:
+            fewest, most = sorted(1 / abs(limit) for limit in (row.lower, row.upper))
+            text += f" ({interval} {write(fewest)} to {write(most)})"
+        text += f": group 1 has {one_event(row.estimate)}."
+    if excludes_zero:
+        return text
+    extremes = ", or ".join(one_event(limit) for limit in (row.lower, row.upper) if limit)
+    text += f" The {interval} includes zero difference"
+    return f"{text}: at its limits, group 1 has {extremes}." if extremes else f"{text}."
 
 
 ALL = [
@@ -158,5 +162,9 @@ ALL = [
         inverse=complement,
         place="after",
         note="The relative reduction is 1 − RR; for a vaccine, it is the efficacy.",
+        when_negative=(
+            "relative increase",
+            "The relative increase is RR − 1; in an A/B test, it is the lift.",
+        ),
     ),
 ]

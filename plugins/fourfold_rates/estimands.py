@@ -80,5 +80,6 @@ ALL = [
         inverse=complement,
         place="after",
         note="The rate reduction is 1 − the rate ratio; for a vaccine, it is the efficacy.",
+        when_negative=("rate increase", "The rate increase is the rate ratio − 1."),
     ),
 ]

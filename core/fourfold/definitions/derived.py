@@ -37,6 +37,7 @@ class Declaration(Estimand):
     transform: Transform | None
     inverse: Transform | None
     place: Place
+    when_negative: tuple[str, str] | None = None
     data: type | None  # type: ignore[assignment]
     scale: Scale | None  # type: ignore[assignment]
     range: tuple[float, float] = attrs.field(init=False)
@@ -56,6 +57,13 @@ class Declaration(Estimand):
         checks.require_choice("scale", self.scale or "linear", SCALES)
         checks.require_choice("place", self.place, PLACES)
         checks.require_choice("prose", self.prose, PROSE)
+        match self.place, self.when_negative:
+            case (_, None) | ("after", (str(), str())):
+                pass
+            case _:
+                raise InputError(
+                    f"when_negative of {self.name!r} must be a name and a note, with place='after'"
+                )
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
@@ -72,6 +80,7 @@ class DerivedEstimand(Estimand):
     inverse: Transform | None
     falls: bool
     place: Place
+    when_negative: tuple[str, str] | None = None
     unmapped: bool = False
 
     def base_data(self, data: Any) -> Any:
@@ -140,6 +149,7 @@ def derive(declared: Declaration, base: Estimand) -> DerivedEstimand:
         inverse=declared.inverse,
         falls=first > last,
         place=declared.place,
+        when_negative=declared.when_negative,
     )
 
 

@@ -113,6 +113,7 @@ class Estimand(Record):
         caveat: Callable[[Any], str] | None = None,
         prose: Prose = "full",
         long_name: str = "",
+        when_negative: tuple[str, str] | None = None,
     ) -> "Estimand":
         """Declare an estimand that is another one, of mapped data or on another scale.
 
@@ -136,6 +137,15 @@ class Estimand(Record):
             Where `analyse` puts it. "rows" is among `Analysis.rows`. "before" is for one group's
             value, which goes in `Analysis.risks`. "after" is for a row restated, which is only
             printed. Those two have no p-value, and spaces for the hyphens in their names.
+        when_negative
+            For the place "after": a name and a note. `analyse` prints a row whose estimate is
+            negative under these, with the signs changed, so that a negative reduction reads as
+            an increase.
+
+        Returns
+        -------
+        Estimand
+            A declaration, for the hook `fourfold_estimands` to return.
 
         Returns
         -------
@@ -168,4 +178,5 @@ class Estimand(Record):
             caveat=caveat,
             prose=prose,
             long_name=long_name,
+            when_negative=when_negative,
         )

@@ -8,6 +8,7 @@ import attrs
 from fourfold import registry
 from fourfold.data import batches, contract, labelled, naming, typed
 from fourfold.definitions import Estimand
+from fourfold.definitions.derived import DerivedEstimand
 from fourfold.display import credits, intervals, numbers, suggestion, words
 from fourfold.display.intervals import Figures
 from fourfold.display.render import Mention, Report
@@ -28,15 +29,17 @@ def analysis(result: Analysis, digits: int = numbers.DIGITS) -> Report:
         return Report(list, title=[title], notes=[*result._notes, "The data hold no outcomes."])
     figures = _figures(result.rows, digits)
     single = result.rows[0].label is None
+    after = rows_after(result)
+    by_name = {naming.key(each.name): each for each in result._estimands}
 
     def shown() -> Iterator[Row]:
-        after = rows_after(result)
         every_figures = _figures([*result.risks, *after], digits) | figures
         for row, at_least in _in_order(result, after):
             written = every_figures[row.estimand]
-            estimate, lower, upper = written.texts(row.estimate, row.lower, row.upper)
+            told = _right_way_up(row, by_name.get(naming.key(row.estimand)))
+            estimate, lower, upper = written.texts(told.estimate, told.lower, told.upper)
             yield ({} if single else {"label": row.label}) | {
-                "measure": row.estimand + written.per,
+                "measure": told.estimand + written.per,
                 "estimate": estimate,
                 "lower": lower,
                 "upper": upper,
@@ -50,9 +53,10 @@ def analysis(result: Analysis, digits: int = numbers.DIGITS) -> Report:
         notes.append("Each p-value is two-sided, for no effect, and matches its interval.")
     if any(least < row.pvalue for row, least in _with_least_pvalues(result)):
         notes.append("Where it has < or >, the method's intervals give only that bound.")
-    notes += [each.note for each in result._estimands if isinstance(each.note, str)]
+    for estimand in result._estimands:
+        notes += _notes_on_estimand(estimand, after)
     if single:
-        notes += _notes_on_rows(result)
+        notes += _notes_on_rows(result, after)
     return Report(
         rows=lambda: intervals.as_rows(result.to_dict()),
         shown=shown,
@@ -94,11 +98,42 @@ def _in_order(result: Analysis, after: list[AnalysisRow]) -> Iterator[tuple[Anal
             yield from part[i * count : (i + 1) * count]
 
 
-def _notes_on_rows(result: Analysis) -> list[str]:
+def _when_negative(estimand: Estimand | None) -> tuple[str, str] | None:
+    return estimand.when_negative if isinstance(estimand, DerivedEstimand) else None
+
+
+def _right_way_up(row: AnalysisRow, estimand: Estimand | None) -> AnalysisRow:
+    """A reduction of −0.02 (−0.05 to 0.01) becomes an increase of 0.02 (−0.01 to 0.05)."""
+    if not ((opposite := _when_negative(estimand)) and row.estimate < 0):
+        return row
+    # Subtraction from 0 leaves a limit of 0 without a sign.
+    return attrs.evolve(
+        row, estimand=opposite[0], estimate=-row.estimate, lower=0 - row.upper, upper=0 - row.lower
+    )
+
+
+def _notes_on_estimand(estimand: Estimand, after: list[AnalysisRow]) -> list[str]:
+    """Its fixed note. If its rows can go by two names, the note of each name that is printed."""
+    own = [estimand.note] if isinstance(estimand.note, str) else []
+    rows = [row for row in after if naming.key(row.estimand) == naming.key(estimand.name)]
+    if not (rows and (opposite := _when_negative(estimand))):
+        return own
+    name, (other_name, other_note) = rows[0].estimand, opposite
+    turned = [row for row in rows if row.estimate < 0]
+    kept = [row for row in rows if not row.estimate < 0]
+    notes = [*(own if kept else []), *([other_note] if turned else [])]
+    if any(row.lower < 0 for row in kept):
+        notes.append(f"A negative limit for the {name} is a {other_name}.")
+    if any(row.upper > 0 for row in turned):
+        notes.append(f"A negative limit for the {other_name} is a {name}.")
+    return notes
+
+
+def _notes_on_rows(result: Analysis, after: list[AnalysisRow]) -> list[str]:
     """The sentences that estimands make from their rows, for a single outcome."""
     writers = {naming.key(e.name): e.note for e in result._estimands if callable(e.note)}
     notes = []
-    for row in [*result.risks, *result.rows, *rows_after(result)]:
+    for row in [*result.risks, *result.rows, *after]:
         if writer := writers.get(naming.key(row.estimand)):
             try:
                 notes.append(str(writer(row, lambda value: numbers.number(value, _PROSE_DIGITS))))

@@ -97,6 +97,12 @@ def analyse(
     `scheme` and `n` say how the data were sampled, as for `interval`. Only the estimands that the
     scheme serves are then given, and by the scheme's default method if it has one.
 
+    Returns
+    -------
+    Analysis
+        Its `rows` hold the estimate, the limits and the p-value of each estimand, for each
+        outcome. For a table, its `risks` hold each group's risk with an interval.
+
     Examples
     --------
     >>> for row in ff.analyse(ff.Table(7, 34, 1, 34)).rows:

@@ -153,17 +153,14 @@ def test_the_words_of_an_analysis(cli):
 
     ci = ff.interval("miettinen-nurminen", "RD", TABLE)
     clear = words("analyse 7/34 1/34")
-    assert (
-        f"treat: {34 / 6:.3g}, for one more event in group 1 ({1 / ci.upper:.2f} to "
-        f"{1 / ci.lower:.1f})" in clear
-    )
+    assert f"treat is {34 / 6:.3g} (95% CI {1 / ci.upper:.2f} to {1 / ci.lower:.1f})" in clear
     assert "For a paper: 7/34 (20.6%) v 1/34 (2.9%)" in clear
     assert cli(clear.partition("fourfold ")[2], "--method", "mee").out
     unclear = words("analyze a=2 b=32 c=4 d=30 --digits 2")
     assert "relative reduction 0.50" in unclear
-    assert "from one fewer event for every" in unclear
-    assert "through no effect, to one more for every" in unclear
-    assert "none, as a group is empty" in words("analyse 0/0 3/5")
+    assert "at its limits, group 1 has one fewer event for every" in unclear
+    assert ", or one more event for every" in unclear
+    assert "no number needed to treat, as a group is empty" in words("analyse 0/0 3/5")
 
 
 def test_a_p_value_from_intervals_that_are_not_nested_comes_with_a_warning():
