@@ -10,6 +10,27 @@ import numpy as np
 from fourfold.data import batches, checks, contract
 from fourfold.errors import InputError
 
+SEPARATORS = ("v", "v.", "vs", "vs.", "versus", "against", "of", ",")
+
+_GROUP = r"[\d.]+/[\d.]+"
+_VERSUS = r"(?:vs?\.?|versus|against)"
+_PAIR = rf"{_GROUP},? {_VERSUS} {_GROUP}"
+
+
+def without_separators(words: Sequence[str]) -> list[str]:
+    """The words of ``7/34 vs 1/34``, ``7 of 34, 1 of 34`` or ``x=8,n=21``, in the usual form.
+
+    Other words are returned as they are. In ``1/9 2/9 vs 3/9 4/9`` the groups are not in the usual
+    order, and in ``8/2214,5`` the comma is part of a number.
+    """
+    if words and all("=" in word or word == "," for word in words):
+        parts = (part for word in words for part in re.split(r",(?=\w+=)|,$", word))
+        return [part for part in parts if part]
+    text = re.sub(r"(?<=\d) of (?=\d)", "/", " ".join(words).casefold())
+    if re.fullmatch(rf"{_GROUP}(?:(?: ?, ?| ){_GROUP})?|{_PAIR}(?:,? {_PAIR})*", text):
+        return re.findall(_GROUP, text)
+    return list(words)
+
 
 def parse(words: Sequence[str], kind: type, subject: str) -> Any:
     """The data that `words` stand for. `subject` names whatever needs them, for errors."""
