@@ -1,6 +1,8 @@
 """Arguments that several commands take, and what they turn into."""
 
 import argparse
+import re
+from decimal import Decimal
 from typing import Any
 
 from fourfold import registry
@@ -15,9 +17,12 @@ _AT = "a parameter's value, or its range as LOW:HIGH; one left out takes its who
 
 
 def number(text: str) -> float:
+    """A number, or a percentage. 2.9% gives the very float that 0.029 does."""
     try:
+        if text.endswith("%"):
+            return float(Decimal(text.removesuffix("%")).scaleb(-2))
         return checks.parse_number(text)
-    except ValueError:
+    except (ValueError, ArithmeticError):
         raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
 
 
@@ -155,6 +160,16 @@ def add_hypothesis(parser: argparse.ArgumentParser) -> None:
         default="two-sided",
         help="default: two-sided",
     )
+
+
+def refuse_unclear_null(args: argparse.Namespace) -> None:
+    """For a ratio, 20% could mean 0.2, 0.8 or 1.2. Two margins, as 80%:125%, are clear."""
+    given = re.search(r"--null[ =]([^\s:]+%)(\s|$)", " ".join(args.words))
+    if given and (estimand := registry.get_estimand(args.estimand)).scale == "log":
+        raise InputError(
+            f"--null {given[1]} could be {estimand.name} itself or a change in it; give the ratio "
+            "as a number, such as 1.2 for 20% more or 0.8 for 20% less"
+        )
 
 
 def within(args: argparse.Namespace) -> dict[str, Any] | None:

@@ -31,6 +31,14 @@ def tell(*messages: str) -> None:
             print(f"fourfold: {tables.printable(message)}", file=sys.stderr)
 
 
+def offer(message: str, commands: list[str]) -> None:
+    """Say something, and then give commands on lines of their own, ready to paste."""
+    tell(message)
+    for command in commands:
+        with contextlib.suppress(OSError):
+            print(f"  {tables.printable(command)}", file=sys.stderr)
+
+
 def told() -> list[str]:
     return list(_told)
 

@@ -1,9 +1,9 @@
 """Find the sample size for a power, or for an expected width.
 
 examples:
-  fourfold plan fisher OR --at p1=0.6 p2=0.4 --power 0.8 --plot teeth.png
+  fourfold plan fisher OR --at p1=0.6 p2=0.4 --power 0.8
   fourfold plan score RD --at p1=0.85 p2=0.85 --null -0.15 --alternative greater --power 0.8
-  fourfold plan newcombe RD --at p1=0.6 p2=0.4 --width 0.2
+  fourfold plan newcombe RD --at p1=0.6 p2=0.4 --width 0.2 --plot width.png
   fourfold plan score RD --at p1=0.85 p2=0.8 --power 0.9 --pattern 2,1 --dropout 0.1
   fourfold plan mcnemar paired-RD --at first=0.1 second=0.05 --power 0.8
 """

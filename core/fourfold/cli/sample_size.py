@@ -2,6 +2,8 @@
 
 examples:
   fourfold sample-size arcsine proportion --null 0.1 --true 0.11 --evidence 5
+
+For the sample size that gives a power, use fourfold plan.
 """
 
 import argparse
