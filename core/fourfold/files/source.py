@@ -9,6 +9,12 @@ from fourfold.data import checks
 from fourfold.errors import InputError, TooLargeError
 
 MAX_BYTES = 64 * 2**20
+# A small file can stand for a huge table, if it is compressed.
+MAX_UNPACKED_BYTES = 8 * MAX_BYTES
+MAX_ROWS = 4_000_000
+MAX_CELL = 131_072  # characters, which is the csv module's limit
+
+READ_AS_WINDOWS = "the file is not UTF-8; it is read as Windows-1252 (name its encoding if not)"
 
 Source = str | os.PathLike[str] | IO[Any]
 # A line number, and that line's cells.
@@ -54,7 +60,11 @@ def _read_all(stream: IO[Any]) -> bytes | str:
             size += len(piece)
             if not piece:
                 break
-    except (OSError, UnicodeError) as error:
+    except UnicodeError as error:
+        raise InputError(
+            f'cannot read the input: {error}; give its path, or open it in the mode "rb"'
+        ) from None
+    except OSError as error:
         raise InputError(f"cannot read the input: {error}") from None
     return pieces[0][:0].join(pieces) if pieces else b""
 
@@ -62,6 +72,11 @@ def _read_all(stream: IO[Any]) -> bytes | str:
 def require_small(size: int, limit: int, what: str) -> None:
     if size > limit:
         raise TooLargeError(f"{what.format(size)}; the limit is {limit:,} ({limit // 2**20} MiB)")
+
+
+def require_few(rows: int) -> None:
+    if rows > MAX_ROWS:
+        raise TooLargeError(f"the file has too many rows; the limit is {MAX_ROWS:,}")
 
 
 def decode(content: bytes, encoding: str | None) -> str:
@@ -76,7 +91,9 @@ def decode(content: bytes, encoding: str | None) -> str:
         raise InputError(f"encoding = {encoding!r} is not a known text encoding") from None
     except UnicodeDecodeError as error:
         if declared:
-            raise InputError(f"the file is not valid {declared}: {error}") from None
+            raise InputError(
+                f"the file is not valid {declared}: {error}; name its encoding, or save it as CSV"
+            ) from None
         _refuse_damaged_utf8(content, error)
         return _decode_windows(content)
     _require_text(text)
@@ -102,11 +119,14 @@ def _decode_windows(content: bytes) -> str:
             "the file is not UTF-8, UTF-16 or Windows-1252; name its encoding"
         ) from None
     _require_text(text)
-    checks.warn("the file is not UTF-8; it is read as Windows-1252 (name its encoding if not)")
+    checks.warn(READ_AS_WINDOWS)
     return text
 
 
 def _require_text(text: str) -> None:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(f"line {line} holds a NUL byte: the file is neither text nor a workbook")
+        raise InputError(
+            f"line {line} holds a NUL byte: the file is neither text nor a workbook or a data set "
+            "that fourfold reads; save it as CSV"
+        )
