@@ -20,7 +20,7 @@ from fourfold.display import words
 from fourfold.display.render import Report
 from fourfold.errors import InputError
 from fourfold.evaluation.design import DEFAULT_N, Design
-from fourfold.files import limits, sheet, source
+from fourfold.files import limits, source
 
 _AT = "of a large or endless design, write only the outcomes that these values or ranges need"
 _ROWS_AT_ONCE = 2**14
@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> Report:
             f"{', '.join(scheme.parameters)} give only the {scheme.gives} part of the data, but a "
             "file of limits has whole outcomes; leave out --at, or name other parameters"
         )
-    found = batches.concatenate([needed.outcomes(d, within, sheet.MAX_ROWS) for d in designs])
+    found = batches.concatenate([needed.outcomes(d, within, source.MAX_ROWS) for d in designs])
     if any(column.ndim > 1 for column in batches.fields(found).values()):
         raise InputError(f"an outcome of {scheme.name} has several numbers in one field")
     if len(designs) > 1:  # they may share outcomes

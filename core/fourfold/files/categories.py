@@ -12,7 +12,8 @@ from fourfold.data import checks
 from fourfold.data.checks import Bools
 from fourfold.data.subjects import Column, listed
 from fourfold.errors import InputError
-from fourfold.files import cells, numerals
+from fourfold.files import cells, codebooks, numerals
+from fourfold.files.cells import Coded, code_key, folded
 from fourfold.files.sheet import Sheet
 
 # For each column's name, the values that the user singles out.
@@ -46,7 +47,10 @@ def as_chosen(argument: str, given: Any) -> Chosen:
 
 @attrs.frozen
 class MissingCodes:
-    """What the user says marks a missing value, in any case, and as -99 or as -99.0."""
+    """What the user says marks a missing value, in any case, and as -99 or as -99.0.
+
+    A value that the file itself declares to be missing is among them too.
+    """
 
     keys: frozenset[str]
 
@@ -55,11 +59,9 @@ class MissingCodes:
         return cls(frozenset(() if given is None else map(code_key, as_texts(given))))
 
     def __contains__(self, text: str) -> bool:
+        if isinstance(text, Coded):
+            return text.is_missing or bool(self.keys and self.keys & text.keys)
         return bool(self.keys) and code_key(text) in self.keys
-
-
-def code_key(text: str) -> str:
-    return re.sub(r"^(-?\d+)[.,]00?$", r"\1", _folded(text).replace("−", "-"))
 
 
 @attrs.define
@@ -76,7 +78,9 @@ class Coding:
 
     def read(self, sheet: Sheet, name: str, chosen: Sequence[str] = ()) -> tuple[Column, list[str]]:
         """A column as categories, and the `chosen` values as it spells them."""
-        raw, kept = Column.of(name, sheet.column(sheet.place(name))), set(chosen)
+        raw = Column.of(name, sheet.column(sheet.place(name)))
+        chosen = self._as_labels(raw, chosen)
+        kept = set(chosen)
         column = raw.merged(
             None if text not in kept and self.is_missing(text) else _category(text)
             for text in raw.values
@@ -89,7 +93,7 @@ class Coding:
                 usual[key] = next((each for each in spellings if each in named), spellings[0])
 
         def spelled(value: str) -> str:
-            return usual.get(_folded(value), value)
+            return usual.get(folded(value), value)
 
         joined = [
             f"{each!r} as {spelled(each)!r}" for each in column.categories if spelled(each) != each
@@ -122,6 +126,19 @@ class Coding:
     def is_missing(self, text: str) -> bool:
         return text.casefold() in numerals.MISSING or text in self.missing
 
+    def _as_labels(self, column: Column, chosen: Sequence[str]) -> Sequence[str]:
+        """Codes as the labels that the column shows for them."""
+        if not (codebook := codebooks.of(column.values)):
+            return chosen
+        for key in self.missing.keys:  # which must not be ambiguous either
+            codebooks.look_up(codebook, column.name, key)
+        labels = [codebooks.look_up(codebook, column.name, each) for each in chosen]
+        for given, label in zip(chosen, labels, strict=True):
+            words = f"in {column.name}, {given} is {label!r}"
+            if code_key(given) != code_key(label) and words not in self.account:
+                self.account.append(words)
+        return labels
+
     def _named(self, sheet: Sheet, name: str) -> set[str]:
         return {
             _category(value)
@@ -132,14 +149,10 @@ class Coding:
         }
 
 
-def _folded(text: str) -> str:
-    return " ".join(text.casefold().split())
-
-
 def _by_spelling(values: Iterable[str]) -> dict[str, list[str]]:
     found = collections.defaultdict(list)
     for value in values:
-        found[_folded(value)].append(value)
+        found[folded(value)].append(value)
     return found
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from fourfold.data.checks import Floats
 from fourfold.errors import InputError
 from fourfold.files import numerals
+from fourfold.files.cells import Coded, Numeral
 from fourfold.files.sheet import Sheet
 
 # Besides the spellings that `float` takes. SAS prints the first.
@@ -44,7 +45,7 @@ def decimal_mark(sheet: Sheet, places: Sequence[int]) -> str:
 def numbers(sheet: Sheet, place: int, mark: str) -> Floats:
     """A column's numbers, which may be negative or infinite; NaN where one is missing."""
     texts = sheet.column(place)
-    if mark == ".":
+    if mark == "." and Coded not in set(map(type, texts)):
         with contextlib.suppress(ValueError):  # most columns need no more than this
             return np.fromiter(map(float, texts), float, len(texts))
     values = np.empty(len(texts))
@@ -60,6 +61,10 @@ def numbers(sheet: Sheet, place: int, mark: str) -> Floats:
 
 
 def _number(text: str, mark: str) -> float:
+    if isinstance(text, Numeral):
+        return float(text)
+    if isinstance(text, Coded) and text.is_missing:
+        return math.nan
     if mark == "." or "." not in text:
         try:
             return float(text.replace(mark, "."))

@@ -4,7 +4,7 @@ import re
 import shlex
 from collections.abc import Collection
 
-from fourfold.files.categories import code_key
+from fourfold.files.cells import code_key
 
 _SYNONYMS = (
     {"yes", "y", "true", "t", "1"},

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from fourfold.data.checks import COUNT_LIMIT
-from fourfold.files.cells import Numeral
+from fourfold.files.cells import Coded, Numeral
 
 # Marks of a missing value that cannot be a category, and further ones that cannot be a count.
 MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "."}
@@ -82,8 +82,10 @@ def decimal_mark(texts: Iterable[str], amounts: Iterable[str], delimiter: str | 
 
 def as_number(text: str, decimal: str | None, delimiter: str | None, *, whole: bool) -> float:
     """The count or amount that a cell holds; NaN if missing. ValueError says why it holds none."""
+    if isinstance(text, Coded):
+        text = _as_code(text)
     if text.isascii() and text.isdigit() and len(text) < 16:
-        return float(text)
+        return float(int(text))  # as it is shown, without a formula's rounding error
     if text.casefold() in _NO_COUNT:
         return math.nan
     found = readings(text)
@@ -107,3 +109,13 @@ def as_number(text: str, decimal: str | None, delimiter: str | None, *, whole: b
     if value >= COUNT_LIMIT:
         raise ValueError("is too large; a count must be under 2**53")
     return float(abs(value))
+
+
+def _as_code(cell: Coded) -> str:
+    """A label such as "none" may go with a true count, but 99 for "not stated" is no count."""
+    if cell.label != cell.code and cell.code not in ("0", "1"):
+        raise ValueError(
+            f"is the label of the code {cell.code}, and not a number; name it with --missing, or "
+            "remove the label"
+        )
+    return cell.code

@@ -13,11 +13,12 @@ import numpy as np
 
 from fourfold.data import checks
 from fourfold.data.checks import Bools
-from fourfold.errors import InputError, TooLargeError
-from fourfold.files import cells, datasets, headers, layouts, source, splitting, workbook
+from fourfold.data.subjects import Column
+from fourfold.errors import InputError
+from fourfold.files import cells, datasets, formats, headers, layouts, source, splitting, workbook
+from fourfold.files.formats import Format
 from fourfold.files.source import Row
 
-MAX_ROWS = 4_000_000
 # How many lines of title may stand above the header.
 _MAX_TITLE = 50
 _ROWS_AT_ONCE = 2**14
@@ -73,15 +74,8 @@ def load(
     finder = _Finder(is_header)
     if hasattr(path, "columns") and not hasattr(path, "read"):
         found = finder.in_frame(path)
-    elif isinstance(content := source.read(path), bytes) and workbook.is_workbook(content):
-        found = finder.in_workbook(workbook.Workbook(content), sheet)
-    elif isinstance(content, bytes) and datasets.is_transport(content):
-        found = finder.in_dataset(datasets.read(content))
-    elif sheet is not None:
-        raise InputError(f"sheet = {sheet!r} is for workbooks, and this file is text")
     else:
-        content = content if isinstance(content, str) else source.decode(content, encoding)
-        found = finder.in_text(content.lstrip("\ufeff").rstrip("\x1a"))
+        found = finder.in_file(source.read(path), encoding, sheet)
     if found is None:
         if not (likely := finder.likeliest_table()):
             raise InputError(f"the file is empty{finder.remark}")
@@ -104,7 +98,7 @@ def _with_blank_subjects(sheet: Sheet, outcomes: Collection[str]) -> Sheet:
     others = set(range(len(sheet.header))) - set(map(sheet.place, outcomes))
     if any(2 * sheet.column(i).count("") < len(sheet.lines) for i in others):
         return sheet
-    _require_few(len(sheet.lines) + len(sheet.blank_lines))
+    source.require_few(len(sheet.lines) + len(sheet.blank_lines))
     lines = [*sheet.lines, *sheet.blank_lines]
     order = np.argsort(lines).tolist()
 
@@ -140,11 +134,28 @@ class _Finder:
         lines = list(range(len(frame)))
         return Sheet(header, column, lines, unit="row") if self.is_header(header) else None
 
-    def in_dataset(self, columns: dict[str, list[str]]) -> Sheet | None:
-        self.seen.append([header := list(columns)])
-        lines = list(range(1, len(columns[header[0]]) + 1))
-        found = Sheet(header, lambda i: columns[header[i]], lines, unit="row")
-        return found if self.is_header(header) else None
+    def in_file(self, content: bytes | str, encoding: str | None, part: str | None) -> Sheet | None:
+        kind = Format.TEXT if isinstance(content, str) else formats.identify(content)
+        if part is not None and kind not in (Format.WORKBOOK, Format.TRANSPORT):
+            raise InputError(f"sheet = {part!r} is for workbooks, and this file is {kind.value}")
+        if isinstance(content, str):
+            return self.in_text(content)
+        if kind is Format.TEXT:
+            return self.in_text(source.decode(content, encoding))
+        if kind is Format.WORKBOOK:
+            return self.in_workbook(workbook.Workbook(content), part)
+        return self.in_dataset(datasets.read(content, kind, encoding, part))
+
+    def in_dataset(self, columns: list[Column]) -> Sheet | None:
+        if not columns:
+            return None
+        self.seen.append([header := [each.name for each in columns]])
+
+        def column(i: int) -> list[str]:
+            return np.array(columns[i].values, object)[columns[i].codes].tolist()
+
+        lines = list(range(1, len(columns[0].codes) + 1))
+        return Sheet(header, column, lines, unit="row") if self.is_header(header) else None
 
     def in_workbook(self, book: workbook.Workbook, wanted: str | None) -> Sheet | None:
         if wanted is not None and wanted not in book.names:
@@ -177,7 +188,7 @@ class _Finder:
         return found[0] if found else None
 
     def in_text(self, text: str) -> Sheet | None:
-        text = headers.with_row_names_headed(text)
+        text = headers.with_row_names_headed(text.lstrip("\ufeff").rstrip("\x1a"))
         for delimiter in (each for each in splitting.DELIMITERS if each in text):
             try:
                 sheet = self._arrange(splitting.delimited(text, delimiter))
@@ -200,7 +211,7 @@ class _Finder:
 
     def _padded(self, text: str) -> Sheet | None:
         """Padding cannot mark an empty cell, so a way of splitting must fit every row exactly."""
-        _require_few(text.count("\n") - _MAX_TITLE)
+        source.require_few(text.count("\n") - _MAX_TITLE)
         lines, misfit = list(enumerate(re.split(r"\r\n|\r|\n", text), 1)), None
         for split in splitting.PADDINGS:
             try:
@@ -268,7 +279,7 @@ def _gather(header: list[str], rows: Iterator[Row], exact: bool) -> Sheet:
     body_rows = filled()
     while some := list(itertools.islice(body_rows, _ROWS_AT_ONCE)):
         lines += [line for line, _ in some]
-        _require_few(len(lines))
+        source.require_few(len(lines))
         body = [
             row if len(row) == len(header) else _fitted(line, row, len(header), exact)
             for line, row in some
@@ -286,8 +297,3 @@ def _fitted(line: int, row: list[str], width: int, exact: bool) -> Sequence[str]
             "around a value that holds the separator, and write NA for a missing one"
         )
     return row[:width] + [""] * (width - len(row))
-
-
-def _require_few(rows: int) -> None:
-    if rows > MAX_ROWS:
-        raise TooLargeError(f"the file has too many rows; the limit is {MAX_ROWS:,}")

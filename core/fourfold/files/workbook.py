@@ -11,8 +11,6 @@ from fourfold.errors import InputError, MissingExtraError
 from fourfold.files import cells, source
 from fourfold.files.source import Row
 
-# A workbook is zipped XML, so a small file can stand for a huge sheet.
-MAX_UNZIPPED_BYTES = 8 * source.MAX_BYTES
 # A sheet is held as a full rectangle. One larger than this must not be almost wholly empty.
 _SPARSE_AREA, _LEAST_FILLED = 2_000_000, 0.05
 _CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
@@ -20,10 +18,6 @@ _CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
 class SheetError(InputError):
     """One sheet cannot be read, though the others may be."""
-
-
-def is_workbook(content: bytes) -> bool:
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 class Workbook:
@@ -35,10 +29,15 @@ class Workbook:
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(content)) if content[:2] == b"PK" else None
             size = sum(part.file_size for part in self._zip.infolist()) if self._zip else 0
-            source.require_small(size, MAX_UNZIPPED_BYTES, "the workbook has {:,} bytes unzipped")
+            source.require_small(
+                size, source.MAX_UNPACKED_BYTES, "the workbook has {:,} bytes unzipped"
+            )
             self._book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         except (calamine.CalamineError, zipfile.BadZipFile) as error:
-            raise InputError(f"the file is not a readable workbook: {error}") from None
+            raise InputError(
+                f"the file is not a readable workbook: {error}; open it in a spreadsheet, "
+                "and save it as .xlsx or CSV without a password"
+            ) from None
         self.names: list[str] = self._book.sheet_names
         # For each sheet that was read, the first number that is merged over several rows.
         self.merged_numbers: dict[str, str] = {}

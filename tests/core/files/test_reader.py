@@ -10,7 +10,7 @@ import pytest
 
 import fourfold as ff
 from fourfold.cli import main
-from fourfold.files import sheet, source
+from fourfold.files import source
 
 ROWS = [
     ["study", "x1", "n1", "x2", "n2"],
@@ -314,6 +314,6 @@ def test_rows_take_little_memory_and_have_a_limit(monkeypatch, tmp_path):
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
     assert peak < 30_000 * 600
-    monkeypatch.setattr(sheet, "MAX_ROWS", 20_000)
+    monkeypatch.setattr(source, "MAX_ROWS", 20_000)
     with pytest.raises(ff.TooLargeError, match="too many rows; the limit is 20,000"):
         ff.read_tables(path)
