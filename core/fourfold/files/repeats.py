@@ -47,9 +47,9 @@ def warn_of_subjects(sheet: Sheet, used: Collection[int], by: Ints, weighted: bo
         example = _one_row_each(sheet, others, subjects[0]) or ", or mend the file"
         checks.warn(
             f"{sheet.header[ids[0]]} repeats in {repeats[0]:,} rows, so subjects are counted more "
-            f"than once; keep one row for each with --where or --by{example}. Or count each "
-            f"once with {hints.flag('subject', sheet.header[ids[0]])}, and add --population FILE "
-            "if subjects with no event have no row"
+            f"than once. Count each once with {hints.flag('subject', sheet.header[ids[0]])}, "
+            "adding --population FILE if subjects with no event have no row; or keep one row for "
+            f"each with --where or --by{example}"
         )
 
 
