@@ -177,6 +177,8 @@ def fitting(
     found: Studies, other: dict[str, list[str]], taken: int
 ) -> tuple[dict[str, list[str]], list[str]]:
     """The label and as many other columns as there is room for; and a word on the rest."""
+    if found._added_up:
+        return other, []
     room = tables.WIDTH - taken
     for name, column in found.counts.items():
         room -= tables.column_width(name, [f"{np.fmax.reduce(column):.12g}"])

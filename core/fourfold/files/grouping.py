@@ -124,6 +124,7 @@ def add_up(
         other=key.values(),
         labels=labels,
         lines=[lines[row] for row in key.first_rows],
+        _added_up=True,
     )
 
 

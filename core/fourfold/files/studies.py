@@ -49,6 +49,8 @@ class Studies(Labelled, Result):
     account: list[str] = attrs.Factory(list)
     # The value that marks each group, group 1 first; empty if the file does not name them.
     _group_names: tuple[str, ...] = attrs.field(default=(), alias="_group_names")
+    # Whether rows were added up, so that it takes all of `other` to tell one result from another.
+    _added_up: bool = attrs.field(default=False, alias="_added_up")
 
     def to_dict(self) -> dict[str, Any]:
         """The labels, the other columns and the counts, ready for a data frame.

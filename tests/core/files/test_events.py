@@ -221,3 +221,13 @@ def test_the_command_needs_no_outcome_and_no_estimand(cli, tmp_path):
     found = cli("analyse --subject id --group arm=drug --versus none", *files)
     assert "x1=2, n1=3, x2=3, n2=3" in found.out
     assert "x=6, n=7" in cli("analyse --subject id", *files).out
+
+
+def test_a_wide_table_keeps_every_column_of_by(cli, tmp_path):
+    organ, term = "skin and subcutaneous tissue disorders", "atrioventricular block second degree"
+    (events := tmp_path / "events.csv").write_text(f"id,organ,term\n1,{organ},{term}\n")
+    (population := tmp_path / "population.csv").write_text(POPULATION)
+    files = "--file", events, "--population", population
+    found = cli("interval proportion --subject id --by organ --by term", *files)
+    assert "skin and subcutaneous" in found.out
+    assert term in found.out
