@@ -84,5 +84,7 @@ def _plain(text: str) -> str:
 def varies(subject: Ints, column: Column) -> Bools:
     """The rows of the subjects who have more than one value. A subject of -1 is nobody."""
     known = (subject >= 0) & ~column.among([None])
-    pairs = np.unique(subject[known] * len(column.values) + column.codes[known])
-    return np.isin(subject, np.flatnonzero(np.bincount(pairs // len(column.values)) > 1))
+    whose, value = subject[known], column.codes[known]
+    one_value = np.zeros(subject.max() + 1, np.intp)
+    one_value[whose] = value  # any one of a subject's values will do
+    return np.isin(subject, whose[value != one_value[whose]])

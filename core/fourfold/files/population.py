@@ -135,15 +135,16 @@ def _terms(events: Part, population_row: Ints, cells: _Cells) -> _Terms:
         )
     counted = eligible & ~uncoded
     # Each pair of a term and a subject is one number, so that a repeated event is dropped.
-    pairs = np.unique(key.codes[counted[selected]] * len(cells.of_row) + population_row[counted])
-    term, row = np.divmod(pairs, len(cells.of_row))
+    term, row = key.codes[counted[selected]], population_row[counted]
+    _, distinct = np.unique(term * len(cells.of_row) + row, return_index=True)
+    term, row = term[distinct], row[distinct]
     counts = np.bincount(term * shape[1] + cells.of_row[row], minlength=shape[0] * shape[1])
 
     total = (
         f"in the events, {len(known):,} rows read: {np.sum(~known):,} of no subject in the "
         f"population, {np.sum(known & ~at_risk):,} of subjects left out, "
         f"{np.sum(at_risk & ~is_event):,} filtered out or not events, {uncoded.sum():,} missing, "
-        f"{counted.sum():,} counted, in {len(np.unique(row)):,} subjects"
+        f"{counted.sum():,} counted, in {np.count_nonzero(np.bincount(row)):,} subjects"
     )
     order = _alphabetical(key)
     return _Terms(
