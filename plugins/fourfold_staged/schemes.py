@@ -52,6 +52,7 @@ ALL = [
         summary="One group that may stop early; n has each look's bounds and size, as 1/10,5/29.",
         data=ff.Count,
         parameters={"p": (0.0, 1.0)},
+        parameter_names={"p": "true proportion"},
         design=as_stages,
         takes_text=True,
         examples=("3/8", "1/10,5/29", "0:4/6,4/12", "0:4/5,:6/9,6/14"),

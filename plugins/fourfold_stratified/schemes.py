@@ -228,6 +228,8 @@ def _adapt(
         risks,
         count,
         parameters={"effect": estimand.range} | dict.fromkeys(risk_names, UNIT),
+        parameter_names={"effect": estimand.long_name}
+        | {name: f"risk in group 2 of stratum {k + 1}" for k, name in enumerate(risk_names)},
         truths={estimand.name: _effect},
         possible=functools.partial(_possible, risks, count),
         default_points=functools.partial(_scattered_points, usual),
@@ -243,6 +245,11 @@ ALL = [
             "p2_1, p2_2, …; or with p1 and p2 in the first stratum, and p2 running on to last."
         ),
         parameters={"p1": UNIT, "p2": UNIT, "last": UNIT},
+        parameter_names={
+            "p1": "risk in group 1 of the first stratum",
+            "p2": "risk in group 2 of the first stratum",
+            "last": "risk in group 2 of the last stratum",
+        },
         truths={estimand.name: estimand.truth},
         possible=functools.partial(_possible_at_the_ends, follow),
         default_points=_evenly_spaced_points,

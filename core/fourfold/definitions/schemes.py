@@ -27,6 +27,9 @@ class Scheme(Record):
         The type of its outcomes.
     parameters
         The range of each parameter, by name.
+    parameter_names
+        What a plot calls each parameter, such as ``{"p1": "risk in group 1"}``. One that is left
+        out goes by its own name.
     outcomes
         ``n -> data``: every outcome of the design, once. A scheme with a `structure` may leave
         this and `probability` out.
@@ -122,6 +125,7 @@ class Scheme(Record):
     plausible: Mapping[str, tuple[float, float]] = attrs.field(factory=dict)
     adapt: "Callable[[frozenset[str]], Scheme | None] | None" = None
     near: Callable[[Any], Mapping[str, Any]] | None = None
+    parameter_names: Mapping[str, str] = attrs.field(factory=dict)
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
