@@ -27,6 +27,8 @@ CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u206
 _MARKDOWN = str.maketrans(
     {"&": "&amp;", "<": "&lt;", ">": "&gt;"} | {c: "\\" + c for c in "\\`*_[]|~$"}
 )
+# At the start of a line, these would begin a heading, a list or a rule.
+_BLOCK_MARK = re.compile(r"^(\d+(?=[.)])|(?=[#+=-]))(.)")
 _LATEX = str.maketrans(
     {c: "\\" + c for c in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -96,12 +98,11 @@ def plain(rows: Iterable[Row | str]) -> Iterator[str]:
 
 
 def markdown(rows: Iterable[Row | str], caption: Sequence[str]) -> Iterator[str]:
-    """Markdown has no captions, so one goes into a last column."""
-    if caption:
-        shown = [row for row in rows if not isinstance(row, str)]
-        side = [*caption[: len(shown) - 1], "; ".join(caption[len(shown) - 1 :])]
-        beside = zip(shown, itertools.chain(side, itertools.repeat("")), strict=False)
-        rows = ({**row, "setting": text} for row, text in beside)
+    """Each line of the caption is a paragraph above the table."""
+    for line in caption:
+        if text := printable(line).strip().translate(_MARKDOWN):
+            yield _BLOCK_MARK.sub(r"\1\\\2", text)
+            yield ""
     table = _Table.of(rows, "pipe", _MARKDOWN)
     if table.headers:
         yield from table.head()

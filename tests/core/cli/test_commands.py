@@ -44,9 +44,8 @@ def test_every_command_in_every_format(cli, line):
     assert max(map(len, cli(line).out.splitlines())) <= 100
     rows = cli(line, "--format", "json").json()
     assert len(list(csv.DictReader(io.StringIO(cli(line, "--format", "csv").out)))) == len(rows) > 0
-    assert all(
-        each[0] == each[-1] == "|" for each in cli(line, "--format", "markdown").out.splitlines()
-    )
+    table = cli(line, "--format", "markdown").out.split("\n\n")[-1]
+    assert all(each[0] == each[-1] == "|" for each in table.splitlines())
     assert cli(line, "--format", "latex").out.startswith(r"\begin{tabular}")
 
 
