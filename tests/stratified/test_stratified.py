@@ -126,7 +126,7 @@ def test_the_forest_shows_the_strata_and_the_common_value():
         "stratum 2",
         "common: mantel-haenszel",
     ]
-    assert "1.19 (0.567 to 2.51)" in [text.get_text() for text in ax.texts]
+    assert "1.19 (0.57 to 2.51)" in [text.get_text() for text in ax.texts]
 
 
 def test_strata_for_one_table_are_refused_with_the_estimands_that_take_them(cli, tmp_path):

@@ -34,6 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     arguments.add_sides(parser)
     arguments.add_sampling(parser)
     plots.configure(parser)
+    plots.configure_forest(parser)
     inputs.configure(parser)
 
 

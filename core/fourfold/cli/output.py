@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def write(report: Report, args: argparse.Namespace) -> None:
     """`args.words` is the command as it was typed."""
     if args.format == "html":
-        _print(_page(report, args.words))
+        _print(_page(report, args))
         return
     if args.format != "table":
         messages.tell(*report.caveats)
@@ -33,18 +33,18 @@ def write(report: Report, args: argparse.Namespace) -> None:
     )
 
 
-def _page(report: Report, words: list[str]) -> Iterator[str]:
+def _page(report: Report, args: argparse.Namespace) -> Iterator[str]:
     # These are slow to import, and no other format needs them.
     from fourfold.cli import plots
     from fourfold.display import page
 
-    plot = None
+    pictures = []
     if report.plotted is not None:
         try:
-            plot = plots.svg(report.plotted)
+            pictures = plots.svgs(report.plotted, args)
         except Exception as error:  # whatever stops the plot, the answer must not be lost
             messages.tell(f"the page has no plot: {error}")
-    return page.lines(report, words, messages.told(), plot)
+    return page.lines(report, args.words, messages.told(), pictures)
 
 
 def _print(lines: Iterator[str]) -> None:

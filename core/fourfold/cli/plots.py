@@ -1,17 +1,18 @@
-"""The --plot flag, and the plot of an HTML page."""
+"""The flags of plots, their files, and the plot of an HTML page."""
 
 import argparse
 import io
 import os
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import fourfold as ff
+from fourfold.cli import arguments
 from fourfold.errors import InputError
-from fourfold.plot import canvas, evaluations
+from fourfold.plot import canvas, evaluations, intervals, rows
 
 _TYPES = (".png", ".svg", ".pdf")
 
@@ -24,6 +25,35 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--plot", type=_path, metavar="PATH", help="also draw to a PNG, SVG or PDF file"
     )
+    parser.add_argument(
+        "--title", dest="plot_title", type=_title, metavar="TEXT", help="the plot's title, or none"
+    )
+
+
+def configure_forest(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--margin",
+        dest="plot_margin",
+        type=lambda text: tuple(map(arguments.number, text.split(":"))),
+        metavar="VALUE",
+        help="mark a margin on the plot; two go as --margin -0.1:0.1",
+    )
+    parser.add_argument(
+        "--order",
+        dest="plot_order",
+        choices=rows.ORDERS,
+        help="sort the plot's rows, greatest first or by label; default: as in the data",
+    )
+
+
+def _title(text: str) -> str | bool:
+    return False if text == "none" else text
+
+
+def _options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of a plot that the user's flags give."""
+    given = {name: getattr(args, f"plot_{name}", None) for name in ("title", "margin", "order")}
+    return {name: value for name, value in given.items() if value is not None}
 
 
 def _path(text: str) -> Path:
@@ -36,47 +66,64 @@ def _path(text: str) -> Path:
 
 
 def plotter(args: argparse.Namespace) -> Callable[..., None]:
-    """A function that draws a result for --plot. A missing extra is reported here, before
-    any work is done."""
-    if (path := args.plot) is None:
-        return lambda plotted, **options: None
+    """A function that draws a result for --plot. A missing extra is reported here, before any work
+    is done."""
+    path, options = args.plot, _options(args)
+    if path is None:
+        if options and args.format != "html":
+            raise InputError(f"--{next(iter(options))} goes with --plot or --format html")
+        return lambda plotted, **more: None
     pyplot = _pyplot()
 
-    def save(plotted: object, **options: Any) -> None:
+    def save(plotted: object, **more: Any) -> None:
+        paged, figures = path.suffix.lower() == ".pdf", []
         try:
-            _draw(plotted, **options)
-            pyplot.savefig(path, dpi=130)
+            figures = list(_figures(plotted, options | more, paged=paged))
+            if paged:
+                from matplotlib.backends.backend_pdf import PdfPages
+
+                with PdfPages(path) as file:
+                    for figure in figures:
+                        file.savefig(figure, dpi=130)
+            else:
+                figures[0].savefig(path, dpi=130)
         except OSError as error:
             raise InputError(f"cannot write {str(path)!r}: {error.strerror or error}") from None
         finally:
-            pyplot.close()
+            for figure in figures:
+                pyplot.close(figure)
 
     return save
 
 
-def svg(plotted: object) -> str:
-    """A report's plot as an element of a page. It does not depend on the user's matplotlibrc."""
-    pyplot, file = _pyplot(), io.StringIO()
+def svgs(plotted: object, args: argparse.Namespace) -> list[str]:
+    """A report's plot as elements of a page, one for each sheet. The user's matplotlibrc has no
+    effect on them."""
+    pyplot, found = _pyplot(), []
     with pyplot.style.context(["default", _SVG_STYLE]), warnings.catch_warnings():
         # The browser draws the letters, with its own fonts.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        try:
-            _draw(plotted)
-            pyplot.savefig(file, format="svg", dpi=130, metadata=_NO_METADATA)
-        finally:
-            pyplot.close()
-    # Within HTML, an SVG needs no prologue and no namespaces.
-    attributes, _, content = file.getvalue().partition("<svg")[2].partition(">")
-    return "<svg" + re.sub(r' xmlns\S*"', "", attributes) + ">" + content.rstrip()
+        for figure in _figures(plotted, _options(args), paged=True):
+            figure.savefig(file := io.StringIO(), format="svg", dpi=130, metadata=_NO_METADATA)
+            pyplot.close(figure)
+            # Within HTML, an SVG needs no prologue and no namespaces.
+            attributes, _, content = file.getvalue().partition("<svg")[2].partition(">")
+            found.append("<svg" + re.sub(r' xmlns\S*"', "", attributes) + ">" + content.rstrip())
+    return found
 
 
-def _draw(plotted: Any, **options: Any) -> None:
-    if isinstance(plotted, list):
-        ff.plot.forest(plotted)
-    elif isinstance(plotted, ff.Evaluation) and evaluations.is_scattered(plotted) and not options:
-        ff.plot.panels(plotted)
+def _figures(plotted: Any, options: dict[str, Any], *, paged: bool) -> Iterator[Any]:
+    """One figure; or with `paged`, one for each panel of a long forest plot."""
+    binned = isinstance(plotted, ff.Evaluation) and evaluations.is_scattered(plotted)
+    if isinstance(plotted, list) and paged:
+        yield from intervals.pages(plotted, **options)
+    elif isinstance(plotted, list):
+        yield ff.plot.forest(plotted, **options).figure
+    elif binned and "smooth" not in options:
+        yield ff.plot.panels(plotted, **options)[0].figure
     else:
         plotted.plot(**options)
+        yield canvas.pyplot().gcf()
 
 
 def _pyplot() -> Any:

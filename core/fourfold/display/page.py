@@ -47,11 +47,13 @@ svg { display: block; max-width: 100%; height: auto; margin: auto }
 pre { white-space: pre-wrap; overflow-wrap: anywhere; font-size: .88em; padding: .6em .8em;
   background: #f4f4f4 }
 thead { display: table-header-group }
-tr, pre, .definition, footer { break-inside: avoid }
+tr, pre, figure, .definition, footer { break-inside: avoid }
 @page { margin: 17mm }
 @page wide { size: landscape }
 body { --room: 175mm }
 body:has(.wide) { page: wide; --room: 245mm }
+@page upright { size: portrait }
+body:has(.wide):has(figure + figure) figure { page: upright }
 @media print {
   body { font-size: 10pt; max-width: none; margin: 0; padding: 0 }
   .table { overflow: visible }
@@ -72,9 +74,9 @@ _WIDE = 110
 
 
 def lines(
-    report: Report, command: Sequence[str], remarks: Sequence[str], plot: str | None
+    report: Report, command: Sequence[str], remarks: Sequence[str], plots: Sequence[str]
 ) -> Iterator[str]:
-    """`command` is the words after "fourfold", `remarks` what the run said, and `plot` an SVG."""
+    """`command` is the words after "fourfold", `remarks` what the run said, and `plots` SVGs."""
     heading, *setting = report.title or [" ".join(["fourfold", *command[:1]])]
     yield from _head(heading)
     yield "<body>\n<main>"
@@ -84,7 +86,7 @@ def lines(
     yield from _table(report.for_people())
     yield from _paragraphs([*report.notes, *report.caveats])
     yield from _block("messages", _section("Messages from the run", _paragraphs(remarks)))
-    if plot:
+    for plot in plots:
         yield f'<figure role="img" aria-label="A plot of the result">\n{plot}\n</figure>'
     yield from _section("Definitions and credits", _definitions(report))
     yield "</main>\n<footer>"

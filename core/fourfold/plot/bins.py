@@ -10,7 +10,7 @@ from fourfold.data.checks import Floats
 from fourfold.display import numbers, words
 from fourfold.errors import InputError
 from fourfold.evaluation.results import Evaluation
-from fourfold.plot import canvas
+from fourfold.plot import canvas, quantities
 from fourfold.plot import evaluations as curves
 
 # A bin whose intervals are this often infinite, or missing, has a misleading mean width.
@@ -24,6 +24,7 @@ def panels(
     *,
     label: str | None = None,
     ax: Any = None,
+    title: str | bool = True,
 ) -> Any:
     """Three panels after Shi (2020): mean coverage, misses on each side, and width, by bin.
 
@@ -31,7 +32,12 @@ def panels(
     `Evaluation.binned`, and `label` names the values. By default they are the true values, on the
     log scale for a ratio, in 16 bins over the middle 90% and two more on each side for the rest.
     The legend says how often an interval is infinite, as the widths leave those out. `ax` is three
-    axes, or one to divide; three are returned.
+    axes, or one to divide.
+
+    Returns
+    -------
+    numpy.ndarray
+        The three axes: coverage, misses and width.
 
     Examples
     --------
@@ -43,15 +49,16 @@ def panels(
         raise InputError("panels need evaluations with one estimand, one level and one scale")
     first = several[0]
     if values is None:
-        usual, values = canvas.true_values(first.estimand, first.truth)
-        label = label or usual
+        axis = quantities.Points.of(first).true_axis()
+        values, label = axis.values.reshape(np.shape(first.truth)), label or axis.label
     edges = _usual_edges(np.asarray(values)) if edges is None else edges
-    cover, misses, width = three = _three_axes(ax)
+    cover, misses, width = three = canvas.several_axes(ax, 3, (4.6, 3.6))
     handles, names = [], []
     for i, (each, name) in enumerate(zip(several, curves.labels(several), strict=True)):
         bins = each.binned(values, edges)
         middle = np.array([(b.low + b.high) / 2 for b in bins])
-        style = {"color": canvas.COLOURS[i % 7], "marker": canvas.MARKERS[i % 7], "markersize": 4}
+        turn = i % len(canvas.COLOURS)
+        style = {"color": canvas.COLOURS[turn], "marker": canvas.MARKERS[turn], "markersize": 4}
         handles += cover.plot(middle, [b.mean_coverage for b in bins], **style)
         misses.plot(middle, [b.mean_too_high for b in bins], **style)
         misses.plot(middle, [-b.mean_too_low for b in bins], **style)
@@ -64,25 +71,26 @@ def panels(
             )
         lacking = {"infinite": each.unbounded.mean(), "undefined": each.undefined.mean()}
         shares = [f"{_percent(share)} {what}" for what, share in lacking.items() if share >= 0.005]
-        names.append(f"{name} ({', '.join(shares)})" if shares else name)
-    width.legend(handles, names, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
+        names.append(canvas.literal(f"{name} ({', '.join(shares)})" if shares else name))
+    notes: list[list[str]] = [[], [], []]
+    if outside := np.size(several[-1].truth) - sum(b.points for b in bins):
+        notes[0].append(f"{outside:,} points lie outside the bins")
     if len(width.lines) > len(several):
-        canvas.set_title(
-            width, ["finite intervals only;", f"hollow where over {_OFTEN:.0%} are not"]
-        )
+        notes[2].append(f"finite intervals only; hollow where over {_OFTEN:.0%} are not")
     cover.axhline(first.level, **canvas.GUIDE)
     for side in (-1, 1):
         share = 0.5 if first.alternative == "two-sided" else 1
         misses.axhline(side * share * (1 - first.level), **canvas.GUIDE)
     misses.axhline(0, color="0.8", linewidth=0.8, zorder=0)
-    cover.set_ylabel("mean coverage")
-    misses.set_ylabel("too low (−)    too high (+)")
-    width.set_ylabel(f"mean width on {words.SCALES[first.scale]}")
-    canvas.set_title(misses, curves.title(several))
-    if outside := np.size(several[-1].truth) - sum(b.points for b in bins):
-        canvas.set_title(cover, [f"{outside:,} points lie outside the bins"])
-    for panel in three:
-        panel.set_xlabel(canvas.literal(label or ""))
+    measures = [
+        "mean coverage",
+        "too low (−), too high (+)",
+        f"mean width on {words.SCALES[first.scale]}",
+    ]
+    for panel, measure in zip(three, measures, strict=True):
+        canvas.set_labels(panel, label or "", measure, canvas.Room.of(panel))
+    canvas.legend(width, handles, names, canvas.Room.of(width))
+    canvas.set_titles(three, curves.heading(several, title, whole_region=True), notes)
     return three
 
 
@@ -97,14 +105,3 @@ def _usual_edges(values: Floats) -> Floats:
         return np.array([least - 0.5, most + 0.5])
     parts = np.linspace(least, low, 3), np.linspace(low, high, 17), np.linspace(high, most, 3)
     return np.unique(np.concatenate(parts))
-
-
-def _three_axes(ax: Any) -> Any:
-    if ax is None:
-        return canvas.pyplot().subplots(1, 3, figsize=(13, 4.2), layout="constrained")[1]
-    if np.size(ax) == 3:
-        return np.ravel(ax)
-    if np.ndim(ax):
-        raise InputError(f"ax must be one axes or three, not {np.size(ax)}")
-    ax.set_axis_off()
-    return np.array([ax.inset_axes((0.37 * i, 0, 0.26, 1)) for i in range(3)])

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fourfold.choosing.results import Comparison
-from fourfold.definitions import regions
 from fourfold.display import words
-from fourfold.plot import canvas
+from fourfold.plot import canvas, quantities
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,7 +18,12 @@ def comparison(result: Comparison, *, ax: Axes | None = None, title: str | bool 
     """A row for each method, with its coverage on the left and its mean width on the right.
 
     The figure and marker are the minimum coverage at the points, hollow if under the floor, and
-    the line runs to the mean. The axis is stretched towards 1. The axes of coverage are returned.
+    the line runs to the mean. The axis of coverage is not linear: it is stretched towards 1.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes of coverage.
 
     Examples
     --------
@@ -28,8 +32,11 @@ def comparison(result: Comparison, *, ax: Axes | None = None, title: str | bool 
     ['blaker', 'wald']
     """
     names, count = list(dict.fromkeys(row.method for row in result.rows)), len(result.sizes)
-    cover = canvas.axes(ax, (9, 2.1 + (0.17 + 0.09 * count) * len(names)))
-    inches = cover.get_window_extent().width / cover.figure.dpi
+    cover = canvas.axes(ax, (9, 2.4 + (0.17 + 0.09 * count) * len(names)))
+    room = canvas.Room.of(cover)
+    small = min(room.type_size - 0.5, 9)
+    # The points that the names leave for the two panels.
+    panels = max(room.width - 0.62 * small * max(map(len, names)) - 30, 0.4 * room.width)
     width = _beside(cover)
     for row in result.rows:
         size = result.sizes.index(row.n)
@@ -38,7 +45,7 @@ def comparison(result: Comparison, *, ax: Axes | None = None, title: str | bool 
         style: dict[str, Any] = {
             "color": colour,
             "marker": "*" if best else canvas.MARKERS[size % 7],
-            "markersize": 12 if best else 5.5,
+            "markersize": (1.3 if best else 0.6) * small,
             "markerfacecolor": colour if row.reaches_floor else "white",
             "clip_on": False,
         }
@@ -48,9 +55,11 @@ def comparison(result: Comparison, *, ax: Axes | None = None, title: str | bool 
         cover.plot(row.min_coverage, y, **style)
         width.plot(row.mean_width if row.mean_distance is None else row.mean_distance, y, **style)
         beside = cover.get_yaxis_transform()
-        cover.text(0.012, y, f"{row.min_coverage:.3f}", transform=beside, size=7.5, va="center")
-    _coverage_axis(cover, result)
-    cover.set_yticks(range(len(names)), map(canvas.literal, names), size=9)
+        cover.text(
+            0.012, y, f"{row.min_coverage:.3f}", transform=beside, size=min(small, 7.5), va="center"
+        )
+    _coverage_axis(cover, result, 0.6 * panels, small)
+    cover.set_yticks(range(len(names)), map(canvas.literal, names))
     cover.set_ylim(len(names) - 0.5, -0.5)
     for label, name in zip(cover.get_yticklabels(), names, strict=True):
         label.set_fontweight("bold" if name == result.recommended else "normal")
@@ -59,27 +68,29 @@ def comparison(result: Comparison, *, ax: Axes | None = None, title: str | bool 
         for stripe in range(1, len(names), 2):
             panel.axhspan(stripe - 0.5, stripe + 0.5, color="0.95", linewidth=0, zorder=0)
     width.tick_params(labelleft=False)
-    width.locator_params(axis="x", nbins=5)
+    width.margins(x=0.1)
+    width.locator_params(axis="x", nbins=int(np.clip(0.4 * panels / (4.5 * small), 2, 5)))
     measure = "width" if result.alternative == "two-sided" else "distance"
-    width.set_xlabel(f"mean {measure} on {words.SCALES[result.scale]}")
+    across = "coverage, minimum to mean\n(axis not linear; dashed: floor)"
+    canvas.set_labels(cover, across, "", room, 0.6 * panels)
+    across = f"mean {measure} on {words.SCALES[result.scale]}"
+    canvas.set_labels(width, across, "", room, 0.4 * panels)
+    for panel in cover, width:
+        panel.tick_params(labelsize=small)
     if count > 1:
         keys = [
-            width.plot(
-                [], [], canvas.MARKERS[i % 7], color=canvas.COLOURS[i % 7], label=f"n = {n}"
-            )[0]
-            for i, n in enumerate(result.sizes)
+            width.plot([], [], canvas.MARKERS[i % 7], color=canvas.COLOURS[i % 7])[0]
+            for i in range(count)
         ]
-        width.legend(
-            handles=keys, fontsize=8, loc="lower right", bbox_to_anchor=(1, 1), frameon=False
-        )
-    level = words.level(result.level, result.alternative)
-    lines = [
-        f"{level} intervals for {result.estimand}; recommended: {result.recommended or 'none'}",
+        canvas.legend(cover, keys, [f"n = {n}" for n in result.sizes], room, share=0.6)
+    level, points = words.level(result.level, result.alternative), quantities.Points.of(result)
+    usual = [
+        f"{level} intervals for the {points.noun}; recommended: {result.recommended or 'none'}",
         words.design(result.scheme, *result.sizes),
-        regions.describe(result.within or regions.extent(result.at)),
-        *words.draws(result.simulated, result.seed),
+        points.region(result.within),
     ]
-    canvas.set_title(cover, lines, title, inches=inches * (0.8 if count == 1 else 0.65), loc="left")
+    draws = words.draws(result.simulated, result.seed)
+    canvas.set_title(cover, canvas.title_lines(title, usual, draws), room)
     return cover
 
 
@@ -92,7 +103,7 @@ def _beside(ax: Axes) -> Axes:
     return ax.figure.add_subplot(halves[1], sharey=ax)
 
 
-def _coverage_axis(ax: Axes, result: Comparison) -> None:
+def _coverage_axis(ax: Axes, result: Comparison, points: float, size: float) -> None:
     """A log scale of the chance of a miss, which shows 0.04 and yet parts 0.93 from 0.94."""
     alpha = 1 - result.level
 
@@ -105,22 +116,13 @@ def _coverage_axis(ax: Axes, result: Comparison) -> None:
     ax.set_xscale("function", functions=(stretch, shrink))
     least = stretch(min(result.floor, *(row.min_coverage for row in result.rows)))
     most = stretch(max(result.level, *(row.mean_coverage for row in result.rows)))
-    left, right = least - 0.2 * (most - least) - 0.02, most + 0.04 * (most - least) + 0.02
-    ticks: list[float] = []
-    wanted = [
-        result.level,
-        result.floor,
-        0,
-        1,
-        0.5,
-        *(1 - alpha * np.array([2, 4, 0.2, 0.5, 8, 0.8, 1.2])),
-    ]
-    for tick in wanted:
-        clear = all(abs(stretch(tick) - stretch(other)) > (right - left) / 11 for other in ticks)
-        if tick >= 0 and left <= stretch(tick) <= right and clear:
-            ticks.append(tick)
-    ax.set_xticks(ticks, [f"{tick:.10g}" for tick in ticks])
+    # The figures stand at the left, and take about this share of the axis.
+    share = min(4.4 * size / points, 0.45)
+    right = most + 0.05 * (most - least) + 0.02
+    left = right - (right - least + 0.02) / (1 - share)
     ax.set_xlim(shrink(left), shrink(right))
+    misses = alpha * np.array([2, 4, 0.2, 0.5, 8, 0.8, 1.2])
+    wanted = [result.level, result.floor, 0, 1, 0.5, *(1 - misses[misses <= 1])]
+    canvas.spaced_ticks(ax, wanted, stretch, points, size)
     ax.axvline(result.level, color="0.4", linewidth=0.9, zorder=1)
     ax.axvline(result.floor, **canvas.GUIDE, zorder=1)
-    ax.set_xlabel("coverage, from minimum to mean (dashed: the floor)")

@@ -13,7 +13,7 @@ import sys
 import pytest
 
 import fourfold as ff
-from fourfold.plot import intervals as forest
+from fourfold.plot import rows as forest
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
 LABELS = [

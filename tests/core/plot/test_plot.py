@@ -25,7 +25,7 @@ def test_the_heat_map_is_centred_on_the_level_with_p1_across(ax):
     (mesh,) = evaluation.plot(ax=ax).collections
     assert mesh.norm(0.9) == pytest.approx(0.5)
     assert np.array_equal(mesh.get_array(), evaluation.coverage.T)
-    assert (ax.get_xlabel(), ax.get_ylabel()) == ("p1", "p2")
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("risk in group 1", "risk in group 2")
     with pytest.raises(ff.InputError, match="grid of two"):
         ff.plot.heatmap(ff.evaluate("gart", "OR", "multinomial", n=5))
 
@@ -59,7 +59,7 @@ def test_the_comparison_names_each_row_and_draws_true_coverage(ax):
     ]
     assert ax.get_xlim()[0] < worst.min_coverage < 0.05
     assert ax.figure.axes[1].lines[0].get_xydata().tolist() == [[best.mean_width, 0]]
-    assert all(words in ax.get_title("left") for words in ("n = 50", "p = 0.001 to 0.999"))
+    assert all(words in ax.get_title() for words in ("n = 50", "proportion = 0.001 to 0.999"))
 
 
 def test_several_curves_get_a_legend_and_take_keywords(ax):
@@ -80,7 +80,7 @@ def test_titles_clear_each_other_in_a_small_figure():
     figure.draw_without_rendering()
     left, right = (ax.title.get_window_extent() for ax in axes[0])
     assert 0 <= left.x0 < left.x1 < right.x0 < right.x1 <= figure.bbox.x1
-    assert "p2 = 0.1" in axes[0, 0].get_title()
+    assert "group 2 = 0.1" in axes[0, 0].get_title()
 
 
 def test_panels_keep_the_outer_points_and_tell_of_infinite_intervals():
@@ -96,7 +96,7 @@ def test_the_forest_has_the_counts_and_the_figures(ax):
     ff.interval("katz", "RR", ff.read_tables(io.StringIO("who,a,b,c,d\nLeeds,10,40,15,135"))).plot(
         ax=ax
     )
-    assert {"10/50 v 15/150", "2 (0.961 to 4.16)"} <= {text.get_text() for text in ax.texts}
+    assert {"10/50 v 15/150", "2.00 (0.96 to 4.16)"} <= {text.get_text() for text in ax.texts}
     assert ax.get_yticklabels()[0].get_text() == "Leeds"
 
 
@@ -140,5 +140,5 @@ def test_without_matplotlib_the_error_names_the_extra(monkeypatch):
     ],
 )
 def test_a_simulated_plot_says_so(make, ax):
-    make(simulate=100).plot(ax=ax)
-    assert "Simulated from 100 draws" in ax.get_title() + ax.get_title("left")
+    make(simulate=100).plot(ax=ax, title=False)
+    assert "Simulated from 100 draws" in ax.get_title()
