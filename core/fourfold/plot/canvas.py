@@ -61,7 +61,7 @@ class Room:
         if (cell := ax.get_subplotspec()) is None:
             return cls(*(ax.bbox.size * 72 / figure.dpi))
         box, edges = cell.get_position(figure), figure.subplotpars
-        shares = box.size / [edges.right - edges.left, edges.top - edges.bottom]
+        shares = np.divide(box.size, [edges.right - edges.left, edges.top - edges.bottom])
         width, height = shares * figure.bbox.size * 72 / figure.dpi
         return cls(width, height, math.isclose(shares[0], 1))
 
@@ -83,7 +83,7 @@ def wrapped(lines: Iterable[str], points: float, size: float) -> str:
 def _parts(line: str, points: float, size: float) -> list[str]:
     """Break between clauses if that will do, and never in "(30, 40)", "0.1 to 0.2" or "group 1"."""
     letters = max(int(points / (_LETTER * size)), 12)
-    bound = re.sub(r" (=|to) |(?<=\d,) (?=\d)|(?<=[a-z]) (?=\d\b)", _unbreakable, line)
+    bound = re.sub(r" ([=≠<>]|to) |(?<=\d,) (?=\d)|(?<=[a-z]) (?=\d\b)", _unbreakable, line)
     parts: list[str] = []
     for clause in re.split("(?<=[,;]) ", bound):
         if parts and len(parts[-1]) + len(clause) < letters:
