@@ -28,11 +28,11 @@ def read(content: bytes) -> DataSet:
     variables.require_small(*_declared_size(content))
     frame = pl.read_parquet(io.BytesIO(content))
     # A repeated string is stored once, in the file and in polars, so the footer does not count it.
-    frame = frame.with_columns(pl.col(pl.Categorical, pl.Enum).cast(pl.String))
-    size = 0
-    for series in frame.select(pl.col(pl.String, pl.Binary)):
-        lengths = series.cast(pl.Binary).bin.size().to_numpy()
-        size += int(lengths[lengths > 0].sum(dtype=float))  # a null's length is NaN
+    lengths = [
+        *(each.cat.len_bytes() for each in frame.select(pl.col(pl.Categorical, pl.Enum))),
+        *(each.cast(pl.Binary).bin.size() for each in frame.select(pl.col(pl.String, pl.Binary))),
+    ]
+    size = sum(int(each.cast(pl.Int64).sum()) for each in lengths)
     variables.require_small(len(frame), size)
 
     found = []

@@ -96,7 +96,7 @@ def test_an_spss_file_need_not_say_how_many_rows_it_has(written):
 
 
 def test_one_long_string_counts_as_often_as_it_is_repeated():
-    notes = pl.select(note=pl.repeat("x" * 100_000, 6000, dtype=pl.Categorical))
+    notes = pl.select(note=pl.repeat("x" * 100_000, 6000, dtype=pl.Enum(["x" * 100_000])))
     with pytest.raises(ff.TooLargeError, match="unpacks to 600,000,000 bytes"):
         count(parquet(notes, statistics=False))
     with pytest.raises(ff.TooLargeError, match="'note' has a value of 200,000 characters"):
