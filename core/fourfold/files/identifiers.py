@@ -11,7 +11,7 @@ from fourfold.data import checks
 from fourfold.data.checks import Bools, Ints
 from fourfold.data.subjects import Column, listed
 from fourfold.errors import InputError
-from fourfold.files import numerals
+from fourfold.files.categories import Coding, MissingCodes
 from fourfold.files.sheet import Sheet
 
 _WHOLE_NUMBER = re.compile(r"\d+([.,]0+)?|\d(\.\d+)?e\+\d\d")  # R writes 100000 as 1e+05
@@ -20,9 +20,8 @@ _WHOLE_NUMBER = re.compile(r"\d+([.,]0+)?|\d(\.\d+)?e\+\d\d")  # R writes 100000
 def read(sheet: Sheet, name: str) -> Column:
     """The identifiers as written. `--missing 99` does not apply, as it would drop subject 99."""
     column = Column.of(name, sheet.column(sheet.place(name)))
-    column = column.merged(
-        None if text.casefold() in numerals.MISSING else text for text in column.values
-    )
+    is_missing = Coding(MissingCodes.of(None), []).is_missing
+    column = column.merged(None if is_missing(text) else text for text in column.values)
     if not column.categories:
         raise InputError(f"{name} is blank in every row, so it does not tell the subjects apart")
     return column

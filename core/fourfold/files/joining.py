@@ -11,7 +11,8 @@ from fourfold.data.checks import Ints
 from fourfold.data.subjects import Column
 from fourfold.errors import InputError, TooLargeError
 from fourfold.files import identifiers, layouts
-from fourfold.files.categories import Coding, MissingCodes, code_key
+from fourfold.files.categories import Coding, MissingCodes
+from fourfold.files.cells import code_key
 from fourfold.files.request import Request
 from fourfold.files.sheet import Sheet, load
 
