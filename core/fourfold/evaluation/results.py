@@ -1,4 +1,4 @@
-"""What an evaluation finds: values at each point, and summaries of them."""
+"""What an evaluation finds: values at each point."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import copy
 import itertools
 import math
 import pickle
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -16,102 +15,19 @@ from numpy.typing import ArrayLike
 
 from fourfold.data import checks, result
 from fourfold.data.checks import Bools, Floats
-from fourfold.data.result import Fields, Result
+from fourfold.data.result import Result
 from fourfold.errors import InputError
+from fourfold.evaluation import summaries
 from fourfold.evaluation.intervals import Intervals
+from fourfold.evaluation.summaries import ROUNDING, Bin, Summary
 from fourfold.summation import simulation, space
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+__all__ = ["FIELDS", "ROUNDING", "Bin", "Evaluation", "Summary"]
+
 FIELDS = ("truth", "coverage", "too_low", "too_high", "undefined", "width", "unbounded")
-
-# Coverage this near the level is rounding, not a shortfall.
-ROUNDING = 1e-12
-
-
-@attrs.frozen(eq=False, kw_only=True)
-class Summary(Result, Fields):
-    """An evaluation in a few numbers. It is also a mapping, so a list of them feeds a DataFrame.
-
-    Each point counts equally. A point where a conditional value is NaN is left out of that
-    value's summaries.
-
-    Attributes
-    ----------
-    min_coverage, mean_coverage, max_coverage
-        Over the points.
-    min_at
-        The point with the least coverage.
-    mse
-        The mean squared difference between coverage and the nominal level.
-    below_level
-        The share of points whose coverage is under the level.
-    mean_too_low, mean_too_high, mean_undefined, mean_width, mean_unbounded
-        The means of the `Evaluation` fields.
-    points
-        How many points there are.
-    max_too_low, max_too_high
-        The greatest chance of a miss on each side.
-    simulated, standard_errors
-        The number of draws at each point, and each figure's standard error by its name. For an
-        exact sum they are None, and are not among the mapping's keys.
-
-    Examples
-    --------
-    >>> summary = ff.evaluate("wilson", "proportion", "binomial", n=20).summary()
-    >>> round(summary.mean_coverage, 4), summary["points"]
-    (0.9532, 999)
-    """
-
-    min_coverage: float
-    mean_coverage: float
-    max_coverage: float
-    mse: float
-    below_level: float
-    mean_too_low: float
-    mean_too_high: float
-    mean_undefined: float
-    mean_width: float
-    mean_unbounded: float
-    min_at: dict[str, float]
-    points: int
-    max_too_low: float = np.nan
-    max_too_high: float = np.nan
-    simulated: int | None = None
-    standard_errors: dict[str, float] | None = None
-
-    def __iter__(self) -> Iterator[str]:
-        # What a subclass adds says which summary this is, so it comes first.
-        shared = attrs.fields_dict(Summary)
-        hidden = () if self.simulated else result.SIMULATION_KEYS
-        names = (name for name in attrs.fields_dict(type(self)) if name not in hidden)
-        return iter(sorted(names, key=lambda name: name in shared))
-
-    def to_dict(self) -> dict[str, Any]:
-        """One row, as columns, ready for a data frame.
-
-        Returns
-        -------
-        dict
-            A list of one value under each column's name.
-        """
-        return result.columns([self])
-
-
-@attrs.frozen(eq=False, kw_only=True)
-class Bin(Summary):
-    """A `Summary` of the points whose value lies from `low` up to `high`.
-
-    Examples
-    --------
-    >>> ev = ff.evaluate("wilson", "proportion", "binomial")
-    >>> [(each.low, each.high, each.points) for each in ev.binned(ev.truth, [0, 0.5, 1])]
-    [(0.0, 0.5, 499), (0.5, 1.0, 500)]
-    """
-
-    low: float
-    high: float
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
@@ -329,12 +245,12 @@ class Evaluation(Result):
             name: np.nan if least is None else float(np.ravel(values)[index][least])
             for name, values in self.at.items()
         }
-        found = _summarised(columns, self.level) | {"min_at": min_at, "points": len(coverage)}
+        found = summaries.figures(columns, self.level) | {"min_at": min_at, "points": len(coverage)}
         if self._left_out is None:
             return found
         # All points share their draws, so the error of a mean needs the summary of each batch.
         by_batch = [
-            _summarised(
+            summaries.figures(
                 {name: each[batch, index] for name, each in self._left_out.items()}, self.level
             )
             for batch in range(simulation.BATCHES)
@@ -346,25 +262,8 @@ class Evaluation(Result):
         return found | {"simulated": self.simulated, "standard_errors": errors}
 
 
-def _summarised(columns: dict[str, Floats], level: float) -> dict[str, float]:
-    coverage = columns["coverage"][~np.isnan(columns["coverage"])]
-    return {f"mean_{name}": _mean(values) for name, values in columns.items()} | {
-        "min_coverage": float(np.fmin.reduce(coverage, initial=np.nan)),
-        "max_coverage": float(np.fmax.reduce(coverage, initial=np.nan)),
-        "mse": _mean((coverage - level) ** 2),
-        "below_level": _mean((coverage < level - ROUNDING).astype(float)),
-        "max_too_low": float(np.fmax.reduce(columns["too_low"], initial=np.nan)),
-        "max_too_high": float(np.fmax.reduce(columns["too_high"], initial=np.nan)),
-    }
-
-
 def _unpickled(fields: dict[str, Any], pickled_source: bytes | None) -> Evaluation:
     source = None
     with contextlib.suppress(Exception):
         source = pickle.loads(pickled_source) if pickled_source else None
     return Evaluation(**fields, source=source)
-
-
-def _mean(values: Floats) -> float:
-    known = values[~np.isnan(values)]
-    return float(known.mean()) if known.size else np.nan
