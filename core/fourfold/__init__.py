@@ -11,7 +11,7 @@ import lazy_loader
 # Every use needs the registry, which brings in the data types, the records and the errors.
 from fourfold import registry  # noqa: F401
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # The names are listed in __init__.pyi. Each is imported on first use, so that a plugin or
 # `fourfold list` starts quickly.
