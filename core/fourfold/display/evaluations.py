@@ -116,6 +116,8 @@ def worst_case(result: WorstCase) -> Report:
         ],
         notes=notes,
         caveats=caveats,
-        hints=["Coverage may jump beside this point; --format json gives it with all its digits."],
+        hints=[
+            "Coverage has jumps. To repeat this figure, take the full point from --format json."
+        ],
         titled=True,
     )

@@ -56,7 +56,8 @@ def power(result: Power) -> Report:
         note = (
             f"The simulated type I error is {numbers.number(result.type_1_error)}, with a standard "
             f"error of {numbers.standard_error(result.type_1_standard_error)}, at "
-            f"{words.point(result.type_1_at)}. The null was tried only beside your points."
+            f"{words.point(result.type_1_at)}. It was sought only at your own values, with the "
+            "effect set to the null."
         )
     if result._hypothesis:
         note = (
@@ -228,7 +229,7 @@ def _groups(result: Plan) -> list[str]:
     """What the sizes are of, where that is not plain."""
     lines = []
     if np.ndim(result.n) == 2:
-        lines.append(f"The plan assumes {len(result.n)} strata; their sizes are set apart by /.")
+        lines.append(f"The plan assumes {len(result.n)} strata; a slash separates their sizes.")
     if np.shape(result.n) == (2,) and result.n[0] != result.n[1]:
         larger = list(_size_cells(result.n, result._group_names))[np.argmax(result.n)]
         lines.append(f"The allocation is unequal: {larger} is larger.")
