@@ -4,7 +4,10 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["MPLBACKEND"] = "agg"
 os.environ.pop("FOURFOLD_DISABLE", None)
+# Or each of the many child processes would compile the package again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
+import gc
 import json
 import sys
 import types
@@ -16,8 +19,15 @@ import fourfold as ff
 from fourfold.cli import main
 from fourfold.registry import loading
 
+# At the usual threshold, a third of the time to collect the tests goes on looking for garbage.
+gc.set_threshold(50_000)
+
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # what is imported stays to the end, so it need not be searched for garbage
 
 
 @pytest.fixture
