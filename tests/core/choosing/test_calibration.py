@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import fourfold as ff
+from fourfold.proof import search
 
 FINE = (np.arange(600) + 0.5) / 600
 
@@ -96,8 +97,10 @@ def test_a_promise_holds_at_the_end_of_its_region():
         ff.calibrate("jeffreys", "proportion", n=50, within={"p": (0.5, 1)})
 
 
-def test_without_a_proof_it_passes_the_full_search_and_says_so():
-    design = {"n": 20, "within": {"p1": (0.05, 0.6), "p2": (0.05, 0.6), "phi": (0, 0.5)}}
+def test_without_a_proof_it_passes_the_full_search_and_says_so(monkeypatch):
+    """With this much work, the shorter search of the bisection overlooks a dip."""
+    monkeypatch.setattr(search, "SEARCH_WORK", 4e6)
+    design = {"n": 6, "within": {"p1": (0.05, 0.6), "p2": (0.05, 0.6), "phi": (0, 0.5)}}
     with pytest.warns(ff.FourfoldWarning, match="not proved"):
         tuned = ff.calibrate("tango", "paired-RD", **design)
     assert not tuned.proved
