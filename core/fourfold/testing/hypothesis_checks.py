@@ -156,9 +156,14 @@ def _dual(trial: HypothesisTrial) -> str | None:
 
 
 def _exact(trial: HypothesisTrial) -> str | None:
-    @functools.cache
+    found: dict[object, Points] = {}
+
     def on_null(design: Design, null: float) -> Points:
-        return NullSurface(design, [null], design.region(), design.region()).points()
+        """The points are slow to find, so a scheme's sizes share them if they share a region."""
+        region = design.region()
+        if (key := (design.scheme, null, *region.values())) not in found:
+            found[key] = NullSurface(design, [null], region, region).points()
+        return found[key]
 
     for design, (null, alternative) in itertools.product(trial.designs, trial.answers):
         decision = Decision.of(trial.test, design.estimand, null, alternative)
