@@ -23,7 +23,7 @@ from fourfold.summation.simulation import Simulation
 
 # These affect only the time. Finding one point's edges costs as much as this many outcomes.
 _OUTCOMES_TO_A_POINT = 10_000
-# More points than this may share enough outcomes to make the full sum the quicker.
+# For more points than this, it pays to count the outcomes that they share.
 _FEW_POINTS = 256
 # The most verdicts that are held between sums.
 _MAX_HELD = 2**20
@@ -79,11 +79,13 @@ class Rejections:
         return self._decision.rejects(outcomes, self._alpha)[None].astype(float)
 
     def _bisects(self, points: Points, tail: float) -> bool:
-        if not self.can_bisect or self.work(points, tail).mean() < _OUTCOMES_TO_A_POINT:
+        if not self.can_bisect or (work := self.work(points, tail)).mean() < _OUTCOMES_TO_A_POINT:
             return False
+        by_edges = _OUTCOMES_TO_A_POINT * len(points)
         if len(points) <= _FEW_POINTS:
-            return True
-        limit = min(_OUTCOMES_TO_A_POINT * len(points), summation.MAX_SUMMED_OUTCOMES)
+            # They share one full sum, which at worst takes in the whole sample space.
+            return bool(by_edges <= work.max() or by_edges <= work.max() + self._design.size)
+        limit = min(by_edges, summation.MAX_SUMMED_OUTCOMES)
         return not summation.fits(self._design, points, tail, limit)
 
     def _by_edges(self, point: Points, tail: float) -> float:
