@@ -105,14 +105,14 @@ def _choice(result: Comparison) -> str:
     narrower = "narrower" if result.alternative == "two-sided" else "closer to the true value"
     if result._is_default:
         return (
-            f"{lead}, the default method. It passes every check, and no "
-            f"method that passes is more than {recommendation.DEFAULT_ALLOWANCE:.0%} {narrower}."
+            f"{lead}, the default method. It meets every requirement, and no "
+            f"method that does is more than {recommendation.DEFAULT_ALLOWANCE:.0%} {narrower}."
         )
-    why = f"{lead}. It passes every check, and no method that passes is {narrower}."
+    why = f"{lead}. It meets every requirement, and no method that does is {narrower}."
     if result.equally_good:
         why = (
-            f"{lead}. It passes every check. Of the narrowest methods that do, it has the highest "
-            f"minimum coverage. Equally good: {', '.join(result.equally_good)}."
+            f"{lead}. It meets every requirement. Of the narrowest methods that do, it has the "
+            f"highest minimum coverage. Equally good: {', '.join(result.equally_good)}."
         )
     if result.recommended in result._last_resort:
         why += " It is a slow exact method, which was tried because no quicker one passes."
@@ -160,7 +160,7 @@ def _at_the_margin(result: Comparison) -> list[str]:
 
 
 def _no_recommendation(result: Comparison) -> str:
-    lead = f"No method passes every check with the floor of {result.floor:.10g}"
+    lead = f"No method meets every requirement with the floor of {result.floor:.10g}"
     lead += ", so none is recommended."
     if result.nearest is None:
         return lead

@@ -83,6 +83,7 @@ def evaluation(result: Evaluation) -> Report:
             *words.draws(result.simulated, result.seed),
         ],
         notes=[f"Widths are on {words.SCALES[result.scale]}."],
+        hints=["The minimum is at these points only. fourfold worst-case searches between them."],
         titled=True,
     )
 

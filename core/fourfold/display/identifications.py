@@ -11,7 +11,7 @@ from fourfold.testing.identification import Identification, Match
 # Limits that part are shown with the fewest digits in this range that tell them apart.
 _DIGITS = range(4, 12)
 # The loosest that a root finder's tolerance is likely to be.
-_TOLERANCE = 0.01
+_TOLERANCE = 0.001
 
 
 def report(found: Identification) -> Report:
@@ -47,7 +47,10 @@ def _answer(matches: list[Match], count: int) -> str:
     if same := [each.method for each in matches if each.agree == count]:
         return f"At every outcome, these are the limits of {' and of '.join(same)}."
     if not best.agree:
-        return "No method that was tried gives these limits at any outcome. Is the level right?"
+        return (
+            "No method that was tried gives these limits at any outcome, at this level. The "
+            f"nearest is {best.method}, whose limits differ by up to {best.largest_difference:.2g}."
+        )
     return (
         f"No method that was tried gives all these limits. The nearest is {best.method}, which "
         f"agrees at {best.agree:,} of {count:,} outcomes."

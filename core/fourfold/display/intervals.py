@@ -162,10 +162,15 @@ def by_study(several: Sequence[Interval], found: Studies, digits: int, *, fit: b
     return Report(
         rows=lambda: beside(found, map(_machine_rows, several), other),
         shown=lambda: _exact_amounts(beside(found, map(cells, several), kept)),
-        title=[title(several[0]) + figures.per_unit + method],
+        title=[title(several[0]) + figures.per_unit + method, *_groups_line(found)],
         caveats=_caveats(several),
         hints=hints,
     )
+
+
+def _groups_line(found: Studies) -> list[str]:
+    named = [f"Group {i + 1}: {name}" for i, name in enumerate(found._group_names)]
+    return ["; ".join(named)] if len(named) > 1 else []
 
 
 def _exact_amounts(rows: Iterable[Row]) -> Iterator[Row]:

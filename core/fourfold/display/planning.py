@@ -230,6 +230,7 @@ def _groups(result: Plan) -> list[str]:
     lines = []
     if np.ndim(result.n) == 2:
         lines.append(f"The plan assumes {len(result.n)} strata; a slash separates their sizes.")
+        lines.append(f"In the first answer, {np.sum(result.enrol):,} are enrolled in all.")
     if np.shape(result.n) == (2,) and result.n[0] != result.n[1]:
         larger = list(_size_cells(result.n, result._group_names))[np.argmax(result.n)]
         lines.append(f"The allocation is unequal: {larger} is larger.")
@@ -256,7 +257,8 @@ def _tried(result: Plan) -> str:
     elif result._step > _COARSE_STEP:
         tried = (
             f"Every multiple of the pattern was tried, so the first group went up in steps of "
-            f"{result._step:g}, from {runs}. A pattern of smaller numbers takes smaller steps."
+            f"{result._step:g}, from {runs}. For smaller steps, scale the pattern down; "
+            "fractions such as 1,0.5 are allowed."
         )
     elif result._step > 1:
         tried = f"Every multiple of the pattern was tried, with {runs} in the first group."
