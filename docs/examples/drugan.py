@@ -42,6 +42,7 @@ TABLES_4_TO_7 = {
 }
 CURVES = {"N": "binomial", "IG": "fitted", "MV": "mean and SD", "5V": "5 and Dev5"}
 CENTRAL_SIZES = range(4, 201, 2)
+RANDOM_DESIGNS = 100
 BINS = np.linspace(-0.25, 10.25, 22)  # 21, as the published r² and F imply
 AXIS = np.linspace(0, 10, 2001)
 
@@ -81,7 +82,7 @@ def small_designs(method):
 
 def random_errors(method):
     random = np.random.default_rng(2004)
-    m, n = random.integers(4, 1001, (2, 100))
+    m, n = random.integers(4, 1001, (2, RANDOM_DESIGNS))
     designs = zip(m, n, random.integers(1, m), random.integers(1, n), strict=True)
     return np.concatenate([errors(method, *design) for design in designs])
 
@@ -187,7 +188,7 @@ def main():
     print("\nTable 3: mean error and mean Dev5, for m and n from 4 to 14")
     means = (each.mean(axis=(1, 2)) for each in small.values())
     show([map(beside, means, TABLE_3)], METHODS)
-    print("\nTables 4–7: 100 random designs. They are not the paper's, so the figures differ.")
+    print(f"\nTables 4–7: {RANDOM_DESIGNS} random designs, not the paper's, so the figures differ.")
     ours = [tables_4_to_7(values)[0] for values in random.values()]
     rows = [
         [name, *(beside([each[name]], [value]) for each, value in zip(ours, printed, strict=True))]

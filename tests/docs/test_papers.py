@@ -126,13 +126,23 @@ def test_kulinskaya():
         assert (worst.n, worst.coverage, worst.at["p"]) == pytest.approx(expected, abs=5e-5)
 
 
+def fewer_odds_ratios(tables, published=bowman.published):
+    """Tables 3–5 are slow to compute, and `test_bowman_odds_ratio` has all of their rows."""
+    return published(tables)[:2] if tables == "3-5" else published(tables)
+
+
 @pytest.mark.parametrize(
     ("script", "less", "words", "pictures"),
     [
         (fleiss, {}, "5.83941", 0),
-        (bowman, {}, "0.8030 [0.8030]", 0),
+        (bowman, {"published": fewer_odds_ratios}, "0.8030 [0.8030]", 0),
         (kulinskaya, {"RULES": [(range(44, 45), 5, "")]}, "n = 44, p = 0.1377", 0),
-        (drugan, {"CENTRAL_SIZES": [4, 6], "TABLE_1": {5: drugan.TABLE_1[5]}}, "3.33 [3.33]", 4),
+        (
+            drugan,
+            {"CENTRAL_SIZES": [4, 6], "RANDOM_DESIGNS": 25, "TABLE_1": {5: drugan.TABLE_1[5]}},
+            "3.33 [3.33]",
+            4,
+        ),
         (shi, {"METHODS": ["wald", "gart"], "FIGURES": {1: ("OR", 1.6)}}, "0.982", 1),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
