@@ -309,6 +309,8 @@ def test_rows_take_little_memory_and_have_a_limit(monkeypatch, tmp_path):
     (path := tmp_path / "many.csv").write_text("x1,n1,x2,n2\n" + "1,9,2,8\n" * 30_000)
     command = ["interval", "RR", "--method", "katz", "--file", str(path)]
     with open(os.devnull, "w") as nowhere, contextlib.redirect_stdout(nowhere):
+        (first := tmp_path / "one.csv").write_text("x1,n1,x2,n2\n1,9,2,8\n")
+        main([*command[:-1], str(first)])  # so that imports are not counted
         tracemalloc.start()
         assert main(command) == 0
         peak = tracemalloc.get_traced_memory()[1]
