@@ -19,8 +19,9 @@ from fourfold.data.checks import Alternative, Bools, Floats
 from fourfold.definitions import Estimand, Method, Scheme, binding, calling, regions
 from fourfold.definitions.progress import progress
 from fourfold.definitions.regions import Region
+from fourfold.definitions.schemes import DEFAULT_N
 from fourfold.errors import InputError
-from fourfold.evaluation.design import DEFAULT_N, Design
+from fourfold.evaluation.design import Design
 from fourfold.evaluation.intervals import Intervals
 from fourfold.proof import search
 from fourfold.proof.nodes import Domain

@@ -16,9 +16,10 @@ from fourfold.choosing.scope import Scope
 from fourfold.data import checks
 from fourfold.data.checks import Alternative
 from fourfold.definitions import Estimand, Method, Scheme
+from fourfold.definitions.schemes import DEFAULT_N
 from fourfold.errors import FourfoldError, InputError
 from fourfold.evaluation import forecast
-from fourfold.evaluation.design import DEFAULT_N, Design
+from fourfold.evaluation.design import Design
 from fourfold.evaluation.intervals import Intervals
 from fourfold.inference import inputs
 from fourfold.summation import simulation

@@ -9,9 +9,8 @@ from fourfold import registry
 from fourfold.cli import messages
 from fourfold.data import checks
 from fourfold.definitions import Estimand, Method
+from fourfold.definitions.schemes import DEFAULT_N
 from fourfold.errors import InputError
-from fourfold.evaluation.design import DEFAULT_N
-from fourfold.inference import hypotheses
 
 _AT = "a parameter's value, or its range as LOW:HIGH; one left out takes its whole range"
 
@@ -156,7 +155,7 @@ def add_hypothesis(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--alternative",
-        choices=hypotheses.ALTERNATIVES,
+        choices=checks.ALTERNATIVES_OF_A_TEST,
         default="two-sided",
         help="default: two-sided",
     )

@@ -13,7 +13,8 @@ import attrs
 import fourfold as ff
 from fourfold.cli import arguments
 from fourfold.data import checks, naming
-from fourfold.evaluation.design import DEFAULT_N, Design
+from fourfold.definitions.schemes import DEFAULT_N
+from fourfold.evaluation.design import Design
 from fourfold.files.recorded import RecordedLimits
 
 

@@ -16,10 +16,11 @@ from fourfold import registry
 from fourfold.choosing import needed
 from fourfold.cli import arguments
 from fourfold.data import batches, checks
+from fourfold.definitions.schemes import DEFAULT_N
 from fourfold.display import words
 from fourfold.display.render import Report
 from fourfold.errors import InputError
-from fourfold.evaluation.design import DEFAULT_N, Design
+from fourfold.evaluation.design import Design
 from fourfold.files import limits, source
 
 _AT = "of a large or endless design, write only the outcomes that these values or ranges need"

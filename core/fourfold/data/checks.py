@@ -18,6 +18,7 @@ Bools = NDArray[np.bool_]
 
 Alternative = Literal["two-sided", "less", "greater"]
 ALTERNATIVES = ("two-sided", "less", "greater")
+ALTERNATIVES_OF_A_TEST = (*ALTERNATIVES, "equivalence")
 
 # From here on a float cannot tell one whole number from the next.
 COUNT_LIMIT = 2**53

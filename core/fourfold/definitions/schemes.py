@@ -13,6 +13,9 @@ from fourfold.definitions.records import Record
 from fourfold.definitions.structure import Mixture, Product
 from fourfold.errors import InputError
 
+# The sample size where none is given.
+DEFAULT_N = 20
+
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
 class Scheme(Record):

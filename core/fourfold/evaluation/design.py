@@ -13,11 +13,11 @@ from fourfold.data.checks import Floats
 from fourfold.definitions import Estimand, Scheme, regions, schemes
 from fourfold.definitions.records import Procedure
 from fourfold.definitions.regions import Points, Region
+from fourfold.definitions.schemes import DEFAULT_N
 from fourfold.errors import InputError
 from fourfold.summation import space
 from fourfold.summation.space import Space
 
-DEFAULT_N = 20
 # The most default points of a simulation, and the side of their grid by the parameters that vary.
 _FEW_POINTS, _SIDES_OF_FEW = 81, {1: 21, 2: 7, 3: 4, 4: 3}
 

@@ -9,9 +9,10 @@ from fourfold.data.checks import Alternative, Floats
 from fourfold.definitions import Estimand, Scheme, calling
 from fourfold.definitions.estimands import SCALES, Scale
 from fourfold.definitions.regions import Points
+from fourfold.definitions.schemes import DEFAULT_N
 from fourfold.errors import InputError
 from fourfold.evaluation import forecast
-from fourfold.evaluation.design import DEFAULT_N, Design
+from fourfold.evaluation.design import Design
 from fourfold.evaluation.intervals import Intervals
 from fourfold.evaluation.results import Evaluation
 from fourfold.summation import simulation

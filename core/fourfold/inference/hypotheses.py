@@ -26,7 +26,6 @@ from fourfold.inference import inputs, inversion
 from fourfold.inference.sampling import Sampling
 
 Alternative = Literal["two-sided", "less", "greater", "equivalence"]
-ALTERNATIVES = (*checks.ALTERNATIVES, "equivalence")
 Null = float | tuple[float, float]
 TestLike = HypothesisTest | registry.MethodLike
 
@@ -102,7 +101,7 @@ class Decision:
 
     @classmethod
     def of(cls, test: TestLike, estimand: Estimand, null: Any, alternative: str) -> "Decision":
-        checks.require_choice("alternative", alternative, ALTERNATIVES)
+        checks.require_choice("alternative", alternative, checks.ALTERNATIVES_OF_A_TEST)
         decision = cls(
             _find(test, estimand), estimand, _as_null(null, estimand, alternative), alternative
         )

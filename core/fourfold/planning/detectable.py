@@ -21,8 +21,9 @@ from fourfold.data import checks, result
 from fourfold.data.result import Result
 from fourfold.definitions import Estimand, Scheme, regions
 from fourfold.definitions.regions import Points
+from fourfold.definitions.schemes import DEFAULT_N
 from fourfold.errors import InputError
-from fourfold.evaluation.design import DEFAULT_N, Design
+from fourfold.evaluation.design import Design
 from fourfold.inference.hypotheses import Alternative, Decision, TestLike
 from fourfold.planning import goals
 from fourfold.planning.power import as_alpha

@@ -20,7 +20,8 @@ from fourfold.data.checks import Floats
 from fourfold.data.result import Result
 from fourfold.definitions import Estimand, Scheme, regions
 from fourfold.definitions.regions import Points
-from fourfold.evaluation.design import DEFAULT_N, Design
+from fourfold.definitions.schemes import DEFAULT_N
+from fourfold.evaluation.design import Design
 from fourfold.inference.hypotheses import Alternative, Decision, Null, TestLike
 from fourfold.planning import null_search
 from fourfold.planning.null_search import NullSurface, joined

@@ -10,8 +10,9 @@ from fourfold.data import checks, result
 from fourfold.data.checks import Alternative
 from fourfold.data.result import Result
 from fourfold.definitions import Estimand, Scheme, calling, regions
+from fourfold.definitions.schemes import DEFAULT_N
 from fourfold.evaluation import forecast
-from fourfold.evaluation.design import DEFAULT_N, Design
+from fourfold.evaluation.design import Design
 from fourfold.evaluation.intervals import Intervals
 from fourfold.proof import search
 

@@ -186,6 +186,7 @@ def test_imports_are_lazy():
         "fourfold.cli.main(['list'])\n"
         "heavy = {'scipy.stats', 'scipy.optimize', 'matplotlib', 'pandas', 'distributed'}\n"
         "heavy |= {'fourfold.evaluation', 'fourfold.files', 'fourfold.inference'}\n"
+        "heavy.add('scipy.special')\n"
         "sys.exit(str(heavy & set(sys.modules)))"
     )
     assert (
