@@ -9,7 +9,8 @@ slowest, and stop at the first fault:
 4. A search of the whole region finds no coverage under the floor. This is a proof, where the scheme
    allows one.
 
-The last two need a region, so they are skipped if only points were given, or in a simulation.
+A method whose own plugin has an `objection` to it never passes. The last two checks need a region,
+so they are skipped if only points were given, or in a simulation.
 """
 
 import functools
@@ -60,6 +61,10 @@ class Candidate:
     def min_coverage(self) -> float:
         return min(row.min_coverage for row in self.rows)
 
+    @property
+    def objection(self) -> str | None:
+        return self.intervals[0].method.objection
+
     def at_size(self, intervals: Intervals) -> str:
         return f" with n = {intervals.design.n}" if len(self.intervals) > 1 else ""
 
@@ -107,7 +112,7 @@ class Requirements:
         """A fault that has been found, or that shows in the method's rows. It does no sum."""
         if candidate.name in self._in_full:
             return self._in_full[candidate.name].fault
-        return self._under_the_floor(candidate) or self._low_mean(candidate)
+        return self._under_the_floor(candidate) or self._low_mean(candidate) or candidate.objection
 
     def highest_floor(self, candidate: Candidate) -> float:
         """The highest floor that the method would meet."""
@@ -144,7 +149,11 @@ class Requirements:
         return attrs.evolve(so_far, proved=proved)
 
     def _check_all_but_the_floor(self, candidate: Candidate) -> Finding:
-        if fault := self._low_mean(candidate) or self._loses_its_estimate(candidate):
+        if (
+            fault := self._low_mean(candidate)
+            or candidate.objection
+            or self._loses_its_estimate(candidate)
+        ):
             return Finding(fault)
         try:
             return Finding(self._collapses_outside(candidate))

@@ -39,6 +39,7 @@ class Traits(TypedDict, total=False):
     estimate: Callable[..., ArrayLike] | None
     scheme: str | None
     departures: Mapping[str, str]
+    objection: str | None
     options: Mapping[str, Any]
 
 
@@ -85,6 +86,8 @@ class Method(Procedure):
         plan. The default makes no such claim.
     departures
         The checks of `fourfold.testing` that it is known to fail, each with the reason.
+    objection
+        Why `compare` should rank it but never recommend it, in words that follow its name.
     options
         The options that have been set; see `with_options`.
 
@@ -104,6 +107,7 @@ class Method(Procedure):
     vectorized: bool = True
     batch: int | None = None
     departures: Mapping[str, str] = attrs.field(factory=dict)
+    objection: str | None = None
     options: Mapping[str, Any] = attrs.field(factory=dict)
 
     @property

@@ -18,6 +18,8 @@ from fourfold_builtin.numerics.arrays import (
 
 _DRUGAN = "Drugan and others, 2004"
 _LOPSIDED = "it gives the whole range if b or c is 0, but not if a or d is"
+_UNEVEN = "treats the two groups differently when a cell is 0"
+_RECONSTRUCTED = "is a reconstruction, which a reader cannot look up in its paper"
 
 
 @quiet
@@ -38,7 +40,7 @@ def _product_of_odds(table: ff.Table, first_alpha: Any, second_alpha: Any) -> Li
     return _whole_if_b_or_c_is_zero(table, np.exp(lower1 + lower2), np.exp(upper1 + upper2))
 
 
-@ff.method("drugan", "proportion", reference=_DRUGAN)
+@ff.method("drugan", "proportion", reference=_DRUGAN, objection=_RECONSTRUCTED)
 def drugan(count: ff.Count, alpha: float) -> Limits:
     """The equal-tailed Beta(x + k, n − x + k), with k = 1 − √(x(n − x))/n; a reconstruction.
 
@@ -53,6 +55,7 @@ def drugan(count: ff.Count, alpha: float) -> Limits:
 @ff.method(
     "r2-wald",
     "OR",
+    objection=_UNEVEN,
     reference=_DRUGAN,
     departures={
         "symmetry": _LOPSIDED,
@@ -79,6 +82,7 @@ def r2_wald(table: ff.Table, alpha: float) -> Limits:
 @ff.method(
     "r2-ac",
     "OR",
+    objection=_UNEVEN,
     reference=_DRUGAN,
     departures={
         "symmetry": _LOPSIDED,
@@ -94,7 +98,9 @@ def r2_ac(table: ff.Table, alpha: float) -> Limits:
     return _whole_if_b_or_c_is_zero(table, *wald.odds_ratio(table.plus(*[added] * 4), alpha))
 
 
-@ff.method("r2-binomial", "OR", reference=_DRUGAN, departures={"symmetry": _LOPSIDED})
+@ff.method(
+    "r2-binomial", "OR", objection=_UNEVEN, reference=_DRUGAN, departures={"symmetry": _LOPSIDED}
+)
 def r2_binomial(table: ff.Table, alpha: float) -> Limits:
     """The product of `drugan` limits, as odds, for a of n1 and d of n2, at significance √(α/2).
 
@@ -103,7 +109,9 @@ def r2_binomial(table: ff.Table, alpha: float) -> Limits:
     return _product_of_odds(table, np.sqrt(alpha / 2), np.sqrt(alpha / 2))
 
 
-@ff.method("r2-binomial-c", "OR", reference=_DRUGAN, departures={"symmetry": _LOPSIDED})
+@ff.method(
+    "r2-binomial-c", "OR", objection=_UNEVEN, reference=_DRUGAN, departures={"symmetry": _LOPSIDED}
+)
 @quiet
 def r2_binomial_c(table: ff.Table, alpha: float) -> Limits:
     """As `r2-binomial`, with each group's significance divided by 1 − 1/(8 ln n).

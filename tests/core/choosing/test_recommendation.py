@@ -204,3 +204,10 @@ def test_an_excess_of_type_1_error_is_in_the_answer():
     assert "At the margin, its type I error reaches" in words(result)
     far = ff.compare("RD", at={"p1": 0.1, "p2": 0.1}, null=-0.2, **settings)
     assert "cannot be reached from this region" in words(far)
+
+
+def test_a_method_with_an_objection_is_ranked_but_not_recommended():
+    result = ff.compare("proportion", n=35, within={"p": (0.05, 0.3)})
+    assert (result.rows[0].method, result.proved) == ("drugan", True)
+    assert "drugan" not in (result.recommended, *result.equally_good)
+    assert "reconstruction" in result.passed_over["drugan"]
