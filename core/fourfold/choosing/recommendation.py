@@ -85,11 +85,11 @@ def _for_the_default(
 ) -> Verdict:
     """The default method, with the reason that each narrower one is passed over."""
     narrower = "narrower" if default.intervals[0].alternative == "two-sided" else "closer"
-    passed_over = {}
-    for each in ranked[: ranked.index(default)]:
-        saving = 1 - each.width / default.width if default.width else 0
-        too_little = f"is only {saving:.1%} {narrower} than the default"
-        passed_over[each.name] = requirements.known_fault(each) or too_little
+    too_little = f"is at most {DEFAULT_ALLOWANCE:.0%} {narrower} than the default"
+    passed_over = {
+        each.name: requirements.known_fault(each) or too_little
+        for each in ranked[: ranked.index(default)]
+    }
     found = requirements.check(default)
     return Verdict(
         default.name, passed_over, found.proved, is_default=True, too_large=found.too_large

@@ -209,7 +209,14 @@ def _for_a_protocol(result: Comparison) -> str:
 def _reasons(result: Comparison) -> list[str]:
     """Why the default and each narrower method lost, where the table does not show it."""
     under = {row.method for row in result.rows if not row.reaches_floor}
-    lines = [f"  {name} {why}." for name, why in result.passed_over.items() if name not in under]
+    by_reason: dict[str, list[str]] = {}
+    for name, why in result.passed_over.items():
+        if name not in under:
+            by_reason.setdefault(why, []).append(name)
+    lines = [
+        f"  {'Each of ' if len(names) > 1 else ''}{', '.join(names)} {why}."
+        for why, names in by_reason.items()
+    ]
     lines = ["Passed over, though it meets the floor at the points:", *lines] if lines else []
     return [*lines, result._on_the_default] if result._on_the_default else lines
 

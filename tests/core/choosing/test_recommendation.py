@@ -74,7 +74,7 @@ def test_the_default_is_kept_if_it_is_within_five_percent(width, chosen):
     result = ff.compare("proportion", methods=methods, within={"p": (0.1, 0.6)})
     assert (result.recommended, result.proved, result.equally_good) == (chosen, True, [])
     assert "under the floor" in result.passed_over["to-0.5"]
-    said = "to-0.9 is only 4.7% narrower" if chosen == "wilson" else "wilson, is 5.1% wider"
+    said = "to-0.9 is at most 5% narrower" if chosen == "wilson" else "wilson, is 5.1% wider"
     assert said in words(result)
 
 
@@ -211,3 +211,9 @@ def test_a_method_with_an_objection_is_ranked_but_not_recommended():
     assert (result.rows[0].method, result.proved) == ("drugan", True)
     assert "drugan" not in (result.recommended, *result.equally_good)
     assert "reconstruction" in result.passed_over["drugan"]
+
+
+def test_methods_that_lose_for_one_reason_share_a_line():
+    methods = [band(0.9), band(0.91), in_place_of_the_default(0.92)]
+    result = ff.compare("proportion", methods=methods, within={"p": (0.1, 0.6)})
+    assert "Each of to-0.9, to-0.91 is at most 5% narrower than the default." in words(result)
